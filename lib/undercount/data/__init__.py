@@ -1,0 +1,1 @@
+"""Files in, `Series` out: pinned sources, users' files, regions and repairs."""

@@ -1,0 +1,43 @@
+"""Ages and populations, from the US Census Bureau and the United Nations."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from undercount.data import sources
+
+STATES = "demography/us-states-by-age.csv"
+COUNTRIES = "demography/countries-by-age.xlsx"
+
+
+@cache
+def state_ages() -> dict[str, tuple[float, ...]]:
+    """Share of people in each decade of age, by state name and for 'United States'."""
+    table = pd.read_csv(sources.path(STATES), usecols=["NAME", "SEX", "AGE", "POPEST2019_CIV"])
+    table = table[(table["SEX"] == 0) & (table["AGE"] != 999)]
+    people = table.groupby(["NAME", np.minimum(table["AGE"] // 10, 8)])["POPEST2019_CIV"].sum().unstack()
+    return {str(name): tuple((row / row.sum()).tolist()) for name, row in people.iterrows()}
+
+
+@cache
+def _un_people() -> pd.DataFrame:
+    """People in each decade of age, by numeric country code and year."""
+    table = pd.read_excel(sources.path(COUNTRIES), index_col=[4, 7])
+    bands = table.loc[table["Type"] == "Country/Area", "0-4":].astype(float) * 1000
+    return bands.T.groupby(np.minimum(np.arange(bands.shape[1]) // 2, 8)).sum().T.sort_index()
+
+
+def country_ages(numeric: int) -> tuple[float, ...] | None:
+    if (numeric, 2020) not in _un_people().index:
+        return None
+    people = _un_people().loc[numeric, 2020]
+    return tuple((people / people.sum()).tolist())
+
+
+def country_population(numeric: int, year: int) -> float | None:
+    """The UN's mid-year population, on a parabola through its figures for 2010, 2015 and 2020."""
+    if (numeric, 2020) not in _un_people().index:
+        return None
+    people = _un_people().loc[numeric].loc[[2010, 2015, 2020]].sum(axis=1)
+    return float(round(np.polynomial.Polynomial.fit(people.index, people, 2)(year)))

@@ -1,0 +1,197 @@
+"""Turn counts as reported into one sound row a day, and say what was changed."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+CUMULATIVE = ("cases", "tests", "deaths", "admissions")
+SIGNALS = (*CUMULATIVE, "hospitalized")
+
+Repair = tuple[str, str]  # the signal, and a sentence
+Values = NDArray[np.float64]
+Days = NDArray[np.int64]  # days since 1970
+Say = Callable[[str], None]
+
+ABSURD = 10  # a one-day change this many times the usual one is not the epidemic
+SMALL = 50  # below this many, a jump can be chance
+BACKLOG_DAYS = 60
+LONGEST_LEAD = 180
+
+
+def repair(reported: pd.DataFrame) -> tuple[pd.DataFrame, list[Repair]]:
+    repairs: list[Repair] = []
+    every_day = reported.index.to_numpy().astype("datetime64[D]").astype(np.int64)
+    mended: dict[str, tuple[int, Values]] = {}
+    for signal in SIGNALS:
+        column = _column_for(reported, signal)
+        if column is None:
+            continue
+
+        def say(text: str, signal: str = signal) -> None:
+            repairs.append((signal, f"{signal.capitalize()}: {text}"))
+
+        values = reported[column].to_numpy(float)
+        days, values = every_day[~np.isnan(values)], values[~np.isnan(values)]
+        if signal == "hospitalized":
+            mended[signal] = _occupancy(days, values, say)
+        else:
+            if column != signal:
+                days, values = _accumulate(days, values, say)
+            mended[signal] = _cumulative(days, values, int(every_day[0]), say)
+    counts = _align(mended, every_day)
+    if "cases" in counts and "tests" in counts:
+        excess = counts["cases"].diff() > counts["tests"].diff() + 1e-6
+        if excess.any():
+            where = _when(counts.index[excess].to_numpy().astype("datetime64[D]").astype(np.int64))
+            repairs.append(("tests", f"Tests: more positives than tests {where}; positivity is undefined there."))
+    return counts, repairs
+
+
+def _column_for(reported: pd.DataFrame, signal: str) -> str | None:
+    return next((name for name in (signal, f"new_{signal}") if name in reported and reported[name].notna().any()), None)
+
+
+def _accumulate(days: Days, daily: Values, say: Say) -> tuple[Days, Values]:
+    """Running totals from daily or periodic counts."""
+    gaps = np.diff(days)
+    period = int(np.median(gaps)) if len(gaps) else 1
+    added = np.zeros_like(daily)
+    if period == 1:
+        for row in np.flatnonzero(gaps > 1) + 1:
+            # After a gap a row either catches up on the lost days or holds its own day alone.
+            usual = float(np.median(np.r_[daily[max(row - 3, 0) : row], daily[row + 1 : row + 4]]))
+            lost = gaps[row - 1] - 1
+            if daily[row] < usual * (1 + lost / 2):
+                added[row] = lost * max(daily[row - 1] + daily[row], 0) / 2
+    if added.any():
+        say(
+            f"days are missing before the rows {_when(days[added > 0])}; "
+            f"each was given the mean of its neighbours, {added.sum():,.0f} in all."
+        )
+    totals = np.cumsum(daily + added)
+    if period > 1:
+        say(f"rows are {period} days apart; each was read as the total of the days up to its date.")
+        return np.r_[days[0] - period, days], np.r_[0, totals]
+    return days, totals
+
+
+def _cumulative(days: Days, totals: Values, first_row: int, say: Say) -> tuple[int, Values]:
+    blank = (totals <= 0) & (np.maximum.accumulate(totals) > SMALL)
+    if blank.any():
+        say(f"the total drops to zero {_when(days[blank])}; read as missing.")
+        days, totals = days[~blank], totals[~blank]
+    days, totals = _drop_spikes(days, np.maximum(totals, 0), say)
+    totals = _spread_falls(days, totals, say)
+    totals = _fill(days, totals, "each period's count was spread evenly over its days", say)
+    totals = _spread_backlogs(int(days[0]), totals, say)
+    return _lead_in(int(days[0]), totals, first_row, say)
+
+
+def _occupancy(days: Days, beds: Values, say: Say) -> tuple[int, Values]:
+    if len(beds) > 2:
+        lower, upper = np.minimum(beds[:-2], beds[2:]), np.maximum(beds[:-2], beds[2:])
+        absurd = (beds[1:-1] > 3 * upper + SMALL) | (3 * beds[1:-1] + SMALL < lower)
+        days, beds = _drop(days, beds, absurd, say)
+    return int(days[0]), _fill(days, beds, "occupancy was interpolated", say)
+
+
+def _drop_spikes(days: Days, totals: Values, say: Say) -> tuple[Days, Values]:
+    if len(totals) < 3:
+        return days, totals
+    before, here, after = totals[:-2], totals[1:-1], totals[2:]
+    stray = np.maximum(here - after, before - here)
+    return _drop(days, totals, (before <= after) & (stray > ABSURD / 2 * np.maximum(after - before, 2)), say)
+
+
+def _drop(days: Days, values: Values, absurd_inside: NDArray[np.bool_], say: Say) -> tuple[Days, Values]:
+    absurd = np.r_[False, absurd_inside, False]
+    if absurd.any():
+        say(f"dropped a value that the next row undoes {_when(days[absurd])} (first: {values[absurd][0]:,.0f}).")
+    return days[~absurd], values[~absurd]
+
+
+def _spread_falls(days: Days, totals: Values, say: Say) -> Values:
+    change = np.diff(totals)
+    fell = change < 0
+    if not fell.any():
+        return totals
+    worst = int(np.argmin(change))
+    say(
+        f"the total falls {_when(days[1:][fell])} (most: {change[worst]:,.0f} on {_iso(days[worst + 1])}); "
+        "read as a revision, so earlier totals were scaled down and the latest kept."
+    )
+    shrink = np.divide(totals[1:], totals[:-1], out=np.ones(len(change)), where=fell)
+    revised = totals * np.r_[np.cumprod(shrink[::-1])[::-1], 1]
+    return np.minimum.accumulate(revised[::-1])[::-1]  # rounding must not leave a fall
+
+
+def _fill(days: Days, values: Values, how: str, say: Say) -> Values:
+    every = np.arange(days[0], days[-1] + 1)
+    if len(every) > len(days):
+        say(f"no value {_when(np.setdiff1d(every, days))}; {how}.")
+    return np.interp(every, days, values)
+
+
+def _spread_backlogs(start: int, totals: Values, say: Say) -> Values:
+    daily = np.diff(totals)
+    if len(daily) < 15:
+        return totals
+    index = np.arange(len(daily))
+    first, last = np.maximum(index - 14, 0), np.minimum(index + 15, len(daily))
+    usual = (totals[last] - totals[first] - daily) / (last - first - 1)
+    backlogs = np.flatnonzero((daily > ABSURD * usual) & (daily >= SMALL) & (index > 0))
+    if not len(backlogs):
+        return totals
+    worst = backlogs[np.argmax(daily[backlogs])]
+    say(
+        f"a backlog {_when(start + 1 + backlogs)} (most: +{daily[worst]:,.0f} on {_iso(start + 1 + worst)}); what "
+        f"exceeds a usual day was spread over the {BACKLOG_DAYS} days before, in proportion to their counts."
+    )
+    for day in backlogs:
+        earlier = slice(max(day - BACKLOG_DAYS, 0), day)
+        if daily[earlier].sum() > 0:  # with nothing before it, the jump is the outbreak's start
+            daily[earlier] *= 1 + (daily[day] - usual[day]) / daily[earlier].sum()
+            daily[day] = usual[day]
+    spread = np.minimum(totals[0] + np.r_[0, np.cumsum(daily)], totals[-1])
+    spread[-1] = totals[-1]
+    return spread
+
+
+def _lead_in(start: int, totals: Values, first_row: int, say: Say) -> tuple[int, Values]:
+    """Give a large opening total a past, so that it is not taken for one day's count."""
+    ahead = min(14, len(totals) - 1)
+    pace = (totals[ahead] - totals[0]) / max(ahead, 1)
+    if totals[0] < SMALL or totals[0] <= 3 * pace:
+        return start, totals
+    lead = int(min(2 * totals[0] / max(pace, 1e-9), LONGEST_LEAD))
+    if start - first_row >= 7:  # a signal that joins late began no earlier than the others
+        lead = min(lead, start - first_row)
+    say(
+        f"the series opens with {totals[0]:,.0f} on {_iso(start)}; "
+        f"these were assumed to have built up at a steadily rising pace over the {lead} days before."
+    )
+    return start - lead, np.r_[totals[0] * (np.arange(lead) / lead) ** 2, totals]
+
+
+def _align(mended: dict[str, tuple[int, Values]], every_day: Days) -> pd.DataFrame:
+    first = min([start for start, _ in mended.values()] + list(every_day[:1]), default=0)
+    length = int(every_day[-1]) - first + 1 if len(every_day) else 0
+    columns = {}
+    for signal, (start, values) in mended.items():
+        columns[signal] = np.full(length, np.nan)
+        columns[signal][: start - first] = np.nan if signal == "hospitalized" else 0
+        columns[signal][start - first : start - first + len(values)] = values
+    dates = (first + np.arange(length)).astype("datetime64[D]").astype("datetime64[ns]")
+    return pd.DataFrame(columns, index=pd.DatetimeIndex(dates, name="date"))
+
+
+def _iso(day: int | np.integer) -> str:
+    return str(np.datetime64(int(day), "D"))
+
+
+def _when(days: Days) -> str:
+    if len(days) == 1:
+        return f"on {_iso(days[0])}"
+    return f"on {len(days)} days from {_iso(days[0])} to {_iso(days[-1])}"

@@ -1,0 +1,120 @@
+"""One region's surveillance data: what every method takes."""
+
+import datetime as dt
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from undercount.data.repairs import SIGNALS, Repair, repair
+from undercount.errors import InputError
+
+Day = str | dt.date
+# No method knows of vaccination or reinfection, both of which matter soon after.
+LAST_SOUND_DAY = pd.Timestamp("2021-03-07")
+
+
+def as_day(value: Day, what: str = "date") -> pd.Timestamp:
+    try:
+        day = dt.date.fromisoformat(value) if isinstance(value, str) else value
+        return pd.Timestamp(day.year, day.month, day.day)
+    except (ValueError, AttributeError, TypeError):
+        raise InputError(f"The {what} {value!r} is not a date. Write it as YYYY-MM-DD.") from None
+
+
+@dataclass(frozen=True)
+class Assay:
+    """An antibody test: its sensitivity by days since infection, and its specificity."""
+
+    name: str
+    days: tuple[float, ...]
+    sensitivity: tuple[float, ...]
+    specificity: float = 1.0
+    stepwise: bool = False
+
+    def curve(self, length: int) -> NDArray[np.float64]:
+        """Sensitivity on days 0, 1, ... after infection. The last value holds for ever."""
+        ages = np.arange(length)
+        if self.stepwise:
+            return np.asarray(self.sensitivity, float)[np.searchsorted(self.days, ages, side="right") - 1]
+        return np.interp(ages, self.days, self.sensitivity)
+
+
+SEROCONVERSION_DAYS = 21
+# Stands in where a survey's figure is already corrected for its test, or the test is unknown.
+LASTING = Assay("lasting antibodies", (0, SEROCONVERSION_DAYS), (0.0, 1.0))
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The share of a sample that tested positive for antibodies, with its 95% interval."""
+
+    date: pd.Timestamp  # the middle of collection
+    end: pd.Timestamp  # the last day of collection: the result cannot be known earlier
+    reading: float
+    low: float
+    high: float
+    assay: Assay = LASTING
+    source: str = "own"
+
+    @property
+    def standard_error(self) -> float:
+        return (self.high - self.low) / (2 * 1.96)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A region's counts and surveys. `counts` holds them repaired, one row a day; `notes` lists the repairs."""
+
+    region: str
+    name: str
+    population: float
+    reported: pd.DataFrame  # as given, indexed by date: `cases` and so on cumulative, `new_cases` daily
+    kind: str = "own"  # or state, territory, county, city, country, simulated
+    surveys: tuple[Survey, ...] = ()
+    ages: tuple[float, ...] | None = None  # share of people in each decade of age, 0-9 to 80+
+    remarks: tuple[str, ...] = ()  # what the reader noticed about the source
+    sources: dict[str, str] = field(default_factory=dict)  # file name to SHA-256
+    truth: pd.DataFrame | None = None  # known only in a simulation
+
+    @cached_property
+    def _repaired(self) -> tuple[pd.DataFrame, list[Repair]]:
+        return repair(self.reported)
+
+    @property
+    def counts(self) -> pd.DataFrame:
+        """Cumulative cases, tests, deaths and admissions, and occupancy. Blank after a signal's last report."""
+        return self._repaired[0]
+
+    @property
+    def notes(self) -> list[str]:
+        return self.notes_on(*SIGNALS)
+
+    def notes_on(self, *signals: str) -> list[str]:
+        return [*self.remarks, *(text for signal, text in self._repaired[1] if signal in signals)]
+
+    def has(self, signal: str) -> bool:
+        return any(name in self.reported and self.reported[name].gt(0).any() for name in (signal, f"new_{signal}"))
+
+    def until(self, as_of: Day) -> "Series":
+        """The series as it stood on a day. Repairs are made afresh, so that nothing later leaks in."""
+        day = as_day(as_of, "as-of date")
+        if len(self.reported) and day < self.reported.index[0]:
+            first = self.reported.index[0]
+            raise InputError(f"{self.name} has no data by {day:%Y-%m-%d}: its first row is dated {first:%Y-%m-%d}.")
+        return replace(
+            self,
+            reported=self.reported.loc[:day],
+            surveys=tuple(survey for survey in self.surveys if survey.end <= day),
+            truth=None if self.truth is None else self.truth.loc[:day],
+        )
+
+    def __repr__(self) -> str:
+        days = self.reported.index
+        span = f"{days[0]:%Y-%m-%d} to {days[-1]:%Y-%m-%d}" if len(days) else "no days"
+        held = ", ".join(signal for signal in SIGNALS if self.has(signal)) or "no counts"
+        return (
+            f"{self.name} ({self.region}): {self.population:,.0f} people, {span}; {held}; surveys: {len(self.surveys)}"
+        )

@@ -95,6 +95,12 @@ class Series:
     def notes_on(self, *signals: str) -> list[str]:
         return [*self.remarks, *(text for signal, text in self._repaired[1] if signal in signals)]
 
+    @property
+    def days(self) -> int:
+        """From the first row to the last, both included."""
+        dates = self.reported.index
+        return (dates[-1] - dates[0]).days + 1 if len(dates) else 0
+
     def has(self, signal: str) -> bool:
         return any(name in self.reported and self.reported[name].gt(0).any() for name in (signal, f"new_{signal}"))
 

@@ -1,0 +1,62 @@
+"""The table of methods, and the one way to run any of them.
+
+A method is a module with PARAMETERS, ASSUMPTION, `lacks(series)` and `run(series, parameters)`.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib import import_module
+from types import ModuleType, SimpleNamespace
+
+from threadpoolctl import ThreadpoolController
+
+from undercount.data.series import Series
+from undercount.errors import InputError, TooLittleData, suggest
+from undercount.methods import parameters, result
+from undercount.methods.result import Estimate
+
+# Each method's module has its name. The value is the notebook that explains it.
+METHODS = {
+    "combined": "comparison",
+    "testing": "hamilton",
+    "deaths": "noh",
+    "admissions": "gonzalez",
+    "serosurvey": "halem",
+}
+
+
+def estimate(series: Series, method: str = "combined", **assumptions: object) -> Estimate:
+    """Estimate a region's infections by one method. Keyword arguments override the method's assumptions."""
+    if not isinstance(series, Series):
+        raise InputError(f"estimate takes a Series, from load or read, not {type(series).__name__}.")
+    chosen, settled = module(method), settle(method, assumptions)
+    if needed := chosen.lacks(series):
+        raise TooLittleData(f"Too little data for {method}: it needs {needed}.")
+    # These matrices are small: more threads are slower, and would round differently from machine to machine.
+    with _threads().limit(limits=1, user_api="blas"):
+        curves = chosen.run(series, settled)
+    table = result.tabulate(series, method, curves)
+    notes = [*curves.notes, *result.warnings(table, chosen.ASSUMPTION), *series.notes_on(*curves.signals)]
+    return Estimate(series, method, vars(settled), table, notes, curves.diagnostics)
+
+
+def module(method: str) -> ModuleType:
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(
+            f"No method is called {method!r}.{suggest(str(method), METHODS)} Choose from: {', '.join(METHODS)}."
+        )
+    return import_module(f"{__name__}.{method}")
+
+
+def settle(method: str, assumptions: Mapping[str, object]) -> SimpleNamespace:
+    """A method's parameters, checked one by one and against each other."""
+    chosen = module(method)
+    settled = parameters.settle(method, chosen.PARAMETERS, assumptions)
+    if hasattr(chosen, "complete") and (problem := chosen.complete(settled)):
+        raise parameters.refusal(method, chosen.PARAMETERS, problem)
+    return settled
+
+
+@cache
+def _threads() -> ThreadpoolController:
+    return ThreadpoolController()

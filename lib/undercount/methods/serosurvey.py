@@ -1,0 +1,109 @@
+"""Halem (2020): infections from confirmed cases and antibody surveys. See notebooks/halem."""
+
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from undercount.data.series import Series, Survey
+from undercount.errors import TooLittleData
+from undercount.methods.parameters import Parameter
+from undercount.methods.result import Curves, extend_back
+from undercount.solvers import Values, sirx, waves
+from undercount.solvers.windows import daily
+
+PARAMETERS = {
+    "infectious_days": Parameter(8, "mean days for which an unconfirmed infection spreads, 1 / g", 2, 60),
+    "start_cases": Parameter(20, "the fit starts when this many cases are confirmed", 1, 1e7),
+    "knot_days": Parameter(14, "days between changes of course in the transmission rate", 5, 365),
+    "drift": Parameter(0.4, "how far the log of the confirmation rate usually moves in 60 days", 0.001, 3),
+    "survey_error": Parameter(0.15, "a survey's error beyond sampling, as a share of its reading", 0, 2),
+    "ramp_days": Parameter(16, "days over which transmission falls, in the published variant", 1, 365),
+    "variant": Parameter("default", "piecewise rates, or the paper's single ramp", choices=("default", "published")),
+}
+ASSUMPTION = "the surveys are a fair sample of the region, and their assay behaves as stated"
+FEWEST_DAYS = 21
+FIRST_GUESS = 0.05  # of the share of infections confirmed
+SMALLEST_ERROR = 0.002  # a survey that finds nobody is not thereby exact
+
+Fitted = tuple[Values, Values, dict[str, Any]]  # ever infected, infectious, diagnostics
+
+
+def lacks(series: Series) -> str | None:
+    return None if series.has("cases") and series.surveys else "confirmed cases and an antibody survey"
+
+
+def run(series: Series, p: SimpleNamespace) -> Curves:
+    totals = series.counts["cases"].dropna()
+    cases = totals[totals >= p.start_cases]
+    surveys = [survey for survey in series.surveys if survey.date in cases.index[1:]]
+    if len(cases) < FEWEST_DAYS or not surveys or cases.iloc[-1] <= cases.iloc[0]:
+        raise TooLittleData(
+            f"Too little data for serosurvey: it needs {FEWEST_DAYS} days of new cases after the first "
+            f"{p.start_cases:g}, and a survey within them."
+        )
+    if cases.iloc[-1] >= 0.9 * series.population:
+        raise TooLittleData("Too little data for serosurvey: it needs a population well above the confirmed cases.")
+    notes = []
+    if outside := len(series.surveys) - len(surveys):
+        notes.append(f"{outside} of the surveys fall outside the days with cases, and were left out.")
+    notes += [
+        f"The survey of {survey.date:%Y-%m-%d} reads no more than its assay's false positives; "
+        "the prevalence that it implies is bounded at zero."
+        for survey in surveys
+        if survey.reading <= 1 - survey.assay.specificity
+    ]
+    if p.variant == "published":
+        if len(surveys) > 1:
+            notes.append("The published variant fits one wave to one survey; it used the first.")
+        ever, infectious, diagnostics = _one_wave(series, totals, cases, surveys[0], p)
+    else:
+        ever, infectious, diagnostics = _many_waves(series, cases, surveys, p)
+    if not diagnostics["converged"]:
+        notes.append("The fit did not converge: an SIRX epidemic cannot match both these cases and these surveys.")
+    ever[1] = np.maximum.accumulate(ever[1])  # what was true of yesterday's total bounds today's
+    ever[2] = np.minimum.accumulate(ever[2, ::-1])[::-1]
+    before = totals.loc[: cases.index[0]].to_numpy()
+    return Curves(
+        totals.index, extend_back(ever, before), extend_back(infectious, before), ("cases",), notes, diagnostics
+    )
+
+
+def _reading(survey: Survey, cases: pd.Series, extra_error: float) -> waves.Reading:
+    share = max(survey.reading, 1 - survey.assay.specificity)
+    error = max(float(np.hypot(survey.standard_error, extra_error * share)), SMALLEST_ERROR)
+    day = (survey.date - cases.index[0]).days
+    return waves.Reading(day, share, error, survey.assay.curve(day + 1), survey.assay.specificity)
+
+
+def _many_waves(series: Series, cases: pd.Series, surveys: list[Survey], p: SimpleNamespace) -> Fitted:
+    readings, recovery = [_reading(survey, cases, p.survey_error) for survey in surveys], 1 / p.infectious_days
+    fit = waves.fit(cases.to_numpy(), series.population, readings, recovery, p.knot_days, p.drift)
+    rates = {"transmission": fit.transmission, "confirmed_share": fit.confirmation / (fit.confirmation + recovery)}
+    return fit.ever, fit.infectious, {
+        "converged": fit.converged,
+        "rates": pd.DataFrame({**rates, "cases": fit.confirmed * series.population}, cases.index),
+        "readings": pd.DataFrame({"observed": [s.reading for s in surveys], "fitted": fit.readings},
+                                 [s.date for s in surveys]),
+    }  # fmt: skip
+
+
+def _one_wave(series: Series, totals: pd.Series, cases: pd.Series, survey: Survey, p: SimpleNamespace) -> Fitted:
+    read, counts = _reading(survey, cases, p.survey_error), cases.to_numpy()
+    new_cases, share = daily(totals.to_numpy())[-len(cases) :], max(read.share, 1e-6)
+    setting = sirx.Setting(series.population, 1 / p.infectious_days, p.ramp_days, read.day, share, read.sensitivity,
+                           read.specificity)  # fmt: skip
+    fit = sirx.calibrate(counts, new_cases, setting, sirx.staged_start(counts, new_cases, setting, FIRST_GUESS).ramp)
+    # The fit takes the survey for exact. Refitting a slightly lower one shows what its error does.
+    lower = sirx.calibrate(counts, new_cases, setting._replace(reading=0.99 * share), fit.ramp)
+    shift = np.log(np.divide(fit.ramp, lower.ramp)) / 0.01 * read.error / share
+
+    def shares(logs: Values) -> Values:
+        paths = (sirx.run(sirx.Ramp(*np.exp(column)), setting, len(cases)) for column in logs.T)
+        return np.column_stack([np.r_[1 - path.susceptible, path.infectious] for path in paths])
+
+    ever, infectious = np.split(
+        waves.bands(shares, np.log(fit.ramp), fit.covariance + np.outer(shift, shift)), 2, axis=1
+    )
+    return ever, infectious, {"converged": fit.converged, "residual_error": fit.residual_error, **fit.ramp._asdict()}

@@ -1,0 +1,63 @@
+"""One look for every figure: a colour for each method, and the few marks that all charts share."""
+
+from typing import Any
+
+import matplotlib.dates as mdates
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+COLOURS = {
+    "testing": "#E69F00",
+    "deaths": "#D55E00",
+    "admissions": "#CC79A7",
+    "serosurvey": "#009E73",
+    "combined": "#0072B2",
+}
+DATA = "#333333"  # anything observed or true
+OTHER = "#8C8C8C"  # baselines and other people's models
+_THEME = {
+    **sns.axes_style("whitegrid"),
+    "font.sans-serif": ["DejaVu Sans"],
+    "grid.color": "#E6E6E6",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 11,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "text.parse_math": False,  # a dollar sign in a region's name is only that
+}
+
+
+def figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (7, 3.6), **shared: Any) -> tuple[Figure, Any]:
+    """A figure and its axes. It is not registered with pyplot, so it shows only when asked and frees itself."""
+    sns.set_theme(style="whitegrid", context="paper", font_scale=1.1, rc=_THEME)
+    page = Figure(figsize=size, dpi=100, layout="constrained")
+    return page, page.subplots(rows, columns, **shared)
+
+
+def line(axes: Axes, x: Any, y: Any, colour: str = DATA, label: str | None = None, **style: Any) -> None:
+    sns.lineplot(x=np.asarray(x), y=np.asarray(y), ax=axes, color=colour, label=label, estimator=None, sort=False,
+                 legend=False, **style)  # fmt: skip
+
+
+def band(axes: Axes, table: pd.DataFrame, column: str = "ever_infected", label: str | None = None) -> None:
+    """One method's estimate and its 95% interval, in percent."""
+    method = table["method"].iloc[0]
+    colour = COLOURS.get(method, OTHER)
+    line(axes, table["date"], 100 * table[column], colour, label or method)
+    low, high = 100 * table[f"{column}_low"], 100 * table[f"{column}_high"]
+    axes.fill_between(table["date"], low, high, color=colour, alpha=0.15, linewidth=0)
+
+
+def finish(axes: Axes, y: str, x: str = "Date", title: str = "", legend: bool = True) -> None:
+    """Label the axes, thin out the dates, and add a legend if anything has a label."""
+    axes.set(xlabel=x, ylabel=y, title=title)
+    if isinstance(axes.xaxis.get_major_locator(), mdates.DateLocator):
+        locator = mdates.AutoDateLocator(minticks=3, maxticks=7)
+        axes.xaxis.set(major_locator=locator, major_formatter=mdates.ConciseDateFormatter(locator))
+    if legend and axes.get_legend_handles_labels()[0]:
+        axes.legend()

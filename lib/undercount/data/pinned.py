@@ -6,7 +6,7 @@ import pandas as pd
 
 from undercount.data import demography, layouts, regions, serology, simulation, sources
 from undercount.data.regions import Region
-from undercount.data.series import LAST_SOUND_DAY, Day, Series, as_day
+from undercount.data.series import LAST_SOUND_DAY, Day, Series, Survey, as_day
 from undercount.errors import InputError, TooLittleData
 
 # For each vintage, oldest first, the file that holds it.
@@ -44,7 +44,7 @@ def load(region: str, vintage: Day | None = None, as_of: Day | None = None) -> S
     if chosen not in offered:
         raise InputError(f"{place.name} has no vintage {chosen}. Choose from: {', '.join(sorted(offered))}.")
     reported, remarks, files = _counts(place, chosen)
-    surveys = ()
+    surveys: tuple[Survey, ...] = ()
     if place.kind in ("state", "territory", "city"):
         surveys, files = serology.by_region().get(place.code, ()), [*files, *serology.FILES]
     if place.kind == "country" and place.code != "US":

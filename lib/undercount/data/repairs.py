@@ -57,14 +57,17 @@ def _accumulate(days: Days, daily: Values, say: Say) -> tuple[Days, Values]:
     """Running totals from daily or periodic counts."""
     gaps = np.diff(days)
     period = int(np.median(gaps)) if len(gaps) else 1
+    spans = np.r_[min(gaps[0], period) if len(gaps) else 1, gaps]  # the days that each row may cover
     added = np.zeros_like(daily)
-    if period == 1:
-        for row in np.flatnonzero(gaps > 1) + 1:
-            # After a gap a row either catches up on the lost days or holds its own day alone.
-            usual = float(np.median(np.r_[daily[max(row - 3, 0) : row], daily[row + 1 : row + 4]]))
-            lost = gaps[row - 1] - 1
-            if daily[row] < usual * (1 + lost / 2):
-                added[row] = lost * max(daily[row - 1] + daily[row], 0) / 2
+    if period == 1 or np.mean(gaps == period) >= 0.75:  # only a regular rhythm can show that a row is missing
+        pace = daily / spans
+        for row in np.flatnonzero(gaps >= 2 * period) + 1:
+            # After a gap a row either catches up on the lost days or holds its own period alone.
+            usual = float(np.median(np.r_[pace[max(row - 3, 0) : row], pace[row + 1 : row + 4]]))
+            lost = spans[row] - period
+            if daily[row] < usual * (period + lost / 2) and not _slower_rhythm(gaps, int(row) - 1):
+                added[row] = lost * max(pace[row - 1] + daily[row] / period, 0) / 2
+                pace[row] = daily[row] / period
     if added.any():
         say(
             f"days are missing before the rows {_when(days[added > 0])}; "
@@ -73,12 +76,19 @@ def _accumulate(days: Days, daily: Values, say: Say) -> tuple[Days, Values]:
     totals = np.cumsum(daily + added)
     if period > 1:
         say(f"rows are {period} days apart; each was read as the total of the days up to its date.")
-        return np.r_[days[0] - period, days], np.r_[0, totals]
+        return np.r_[days[0] - spans[0], days], np.r_[0, totals]
     return days, totals
 
 
+def _slower_rhythm(gaps: Days, index: int) -> bool:
+    """Whether a gap is one of three alike in a row, as when daily reports turn weekly."""
+    runs = (gaps[first : first + 3] for first in range(max(index - 2, 0), index + 1))
+    return any(len(run) == 3 and (run == gaps[index]).all() for run in runs)
+
+
 def _cumulative(days: Days, totals: Values, first_row: int, say: Say) -> tuple[int, Values]:
-    blank = (totals <= 0) & (np.maximum.accumulate(totals) > SMALL)
+    # It takes two large totals to discredit a zero: one alone may itself be the absurd value.
+    blank = (totals <= 0) & (np.cumsum(totals > SMALL) >= 2)
     if blank.any():
         say(f"the total drops to zero {_when(days[blank])}; read as missing.")
         days, totals = days[~blank], totals[~blank]
@@ -142,18 +152,24 @@ def _spread_backlogs(start: int, totals: Values, say: Say) -> Values:
     first, last = np.maximum(index - 14, 0), np.minimum(index + 15, len(daily))
     usual = (totals[last] - totals[first] - daily) / (last - first - 1)
     backlogs = np.flatnonzero((daily > ABSURD * usual) & (daily >= SMALL) & (index > 0))
+    # With nothing before it, a jump is the outbreak's start.
+    backlogs = backlogs[totals[backlogs] > 0]
     if not len(backlogs):
         return totals
     worst = backlogs[np.argmax(daily[backlogs])]
     say(
         f"a backlog {_when(start + 1 + backlogs)} (most: +{daily[worst]:,.0f} on {_iso(start + 1 + worst)}); what "
-        f"exceeds a usual day was spread over the {BACKLOG_DAYS} days before, in proportion to their counts."
+        f"exceeds a usual day was spread over the {BACKLOG_DAYS} days before, in proportion to their counts "
+        "until these doubled, then evenly."
     )
+    began = max(int(np.argmax(totals > 0)) - 1, 0)
     for day in backlogs:
-        earlier = slice(max(day - BACKLOG_DAYS, 0), day)
-        if daily[earlier].sum() > 0:  # with nothing before it, the jump is the outbreak's start
-            daily[earlier] *= 1 + (daily[day] - usual[day]) / daily[earlier].sum()
-            daily[day] = usual[day]
+        earlier = daily[max(day - BACKLOG_DAYS, began) : day]
+        excess, held = daily[day] - usual[day], earlier.sum()
+        # In proportion alone, a few stray counts would each become a backlog of their own.
+        earlier *= 1 + (min(excess / held, 1) if held > excess / 1e9 else 0)
+        earlier += (held + excess - earlier.sum()) / len(earlier) if excess > held else 0
+        daily[day] = usual[day]
     spread = np.minimum(totals[0] + np.r_[0, np.cumsum(daily)], totals[-1])
     spread[-1] = totals[-1]
     return spread

@@ -27,7 +27,7 @@ def _sensitivity_by_month() -> pd.DataFrame:
 
 @cache
 def assay(**shares: float) -> Assay:
-    """A mix of the assays named in data/corrections.toml. Sensitivity climbs for three weeks, then follows the table."""
+    """A mix of the assays in data/corrections.toml. Sensitivity climbs for three weeks, then follows the table."""
     names = {sources.corrections()["assays"][key]: share for key, share in shares.items() if share > 0}
     monthly = np.average(_sensitivity_by_month().loc[list(names)], axis=0, weights=list(names.values()))
     days = (0, SEROCONVERSION_DAYS, *(MONTH * np.arange(1, len(monthly) + 1)).tolist())
@@ -54,11 +54,13 @@ def _laboratory_rounds() -> list[tuple[str, Survey]]:
     ends = pd.to_datetime(parts[2] + parts[3] + " " + parts[4], format="%b%d %Y")
     starts = pd.to_datetime(parts[0] + parts[1] + " " + parts[4], format="%b%d %Y")
     starts = starts.where(starts <= ends, starts - pd.DateOffset(years=1))
-    return [
-        (f"US-{row['Site']}", _survey(start, end, [row[p] for p in percents], assay(**{m: row[m] for m in mixes}), LABORATORY))
-        for row, start, end in zip(rounds.to_dict("records"), starts, ends, strict=True)
-        if sum(row[mix] for mix in mixes) > 0
-    ]  # fmt: skip
+    found = []
+    for row, start, end in zip(rounds.to_dict("records"), starts, ends, strict=True):
+        if mix := {name: row[name] for name in mixes if row[name] > 0}:
+            found.append(
+                (f"US-{row['Site']}", _survey(start, end, [row[p] for p in percents], assay(**mix), LABORATORY))
+            )
+    return found
 
 
 def _early_surveys() -> list[tuple[str, Survey]]:

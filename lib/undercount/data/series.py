@@ -42,9 +42,9 @@ class Assay:
         return np.interp(ages, self.days, self.sensitivity)
 
 
-SEROCONVERSION_DAYS = 21
+SEROCONVERSION_DAYS = 7  # as in Noh and Danuser (2021): a survey sees infections up to a week before it
 # Stands in where a survey's figure is already corrected for its test, or the test is unknown.
-LASTING = Assay("lasting antibodies", (0, SEROCONVERSION_DAYS), (0.0, 1.0))
+LASTING = Assay("lasting antibodies", (0, SEROCONVERSION_DAYS), (0.0, 1.0), stepwise=True)
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,12 @@ class Survey:
     @property
     def standard_error(self) -> float:
         return (self.high - self.low) / (2 * 1.96)
+
+    def weights(self, dates: pd.DatetimeIndex) -> NDArray[np.float64]:
+        """What an infection on each date adds to the reading, beyond false positives: Halem's equation 13."""
+        ages = (self.date - dates).days.to_numpy()
+        found = self.assay.curve(max(ages.max(), 0) + 1)[np.maximum(ages, 0)] + self.assay.specificity - 1
+        return np.where(ages >= 0, found, 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,11 +27,11 @@ def _sensitivity_by_month() -> pd.DataFrame:
 
 @cache
 def assay(**shares: float) -> Assay:
-    """A mix of the assays in data/corrections.toml. Sensitivity climbs for three weeks, then follows the table."""
+    """A mix of the assays in data/corrections.toml. Sensitivity is nil for a week, then follows the table."""
     names = {sources.corrections()["assays"][key]: share for key, share in shares.items() if share > 0}
     monthly = np.average(_sensitivity_by_month().loc[list(names)], axis=0, weights=list(names.values()))
-    days = (0, SEROCONVERSION_DAYS, *(MONTH * np.arange(1, len(monthly) + 1)).tolist())
-    return Assay(" + ".join(names), days, (0.0, float(monthly[0]), *monthly.tolist()))
+    days = (0, SEROCONVERSION_DAYS - 1, SEROCONVERSION_DAYS, *(MONTH * np.arange(1, len(monthly) + 1)).tolist())
+    return Assay(" + ".join(names), days, (0.0, 0.0, float(monthly[0]), *monthly.tolist()))
 
 
 def _survey(start: pd.Timestamp, end: pd.Timestamp, percents: list[float], test: Assay, source: str) -> Survey:

@@ -119,4 +119,4 @@ def _waning(half_life: float | None, days: int) -> Assay:
     if half_life is None:
         return LASTING
     ages = np.arange(SEROCONVERSION_DAYS, days)
-    return Assay("waning", (0, *ages.tolist()), (0.0, *(0.5 ** ((ages - ages[0]) / half_life)).tolist()))
+    return Assay("waning", (0, *ages.tolist()), (0.0, *(0.5 ** ((ages - ages[0]) / half_life)).tolist()), stepwise=True)

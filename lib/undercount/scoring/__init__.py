@@ -1,0 +1,1 @@
+"""Estimates against antibody surveys: fitting `combined`, and the scoreboard."""

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from undercount.data.repairs import SIGNALS, Repair, repair
-from undercount.errors import InputError
+from undercount.errors import InputError, TooLittleData
 
 Day = str | dt.date
 # No method knows of vaccination or reinfection, both of which matter soon after.
@@ -115,7 +115,7 @@ class Series:
         day = as_day(as_of, "as-of date")
         if len(self.reported) and day < self.reported.index[0]:
             first = self.reported.index[0]
-            raise InputError(f"{self.name} has no data by {day:%Y-%m-%d}: its first row is dated {first:%Y-%m-%d}.")
+            raise TooLittleData(f"{self.name} has no data by {day:%Y-%m-%d}: its first row is dated {first:%Y-%m-%d}.")
         return replace(
             self,
             reported=self.reported.loc[:day],

@@ -3,7 +3,7 @@
 A method is a module with PARAMETERS, ASSUMPTION, `lacks(series)` and `run(series, parameters)`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib import import_module
 from types import ModuleType, SimpleNamespace
@@ -23,6 +23,8 @@ METHODS = {
     "admissions": "gonzalez",
     "serosurvey": "halem",
 }
+PAPERS = {notebook: method for method, notebook in METHODS.items() if method != "combined"}
+Assumptions = Mapping[str, Mapping[str, object]]  # by method, then by parameter
 
 
 def estimate(series: Series, method: str = "combined", **assumptions: object) -> Estimate:
@@ -38,6 +40,19 @@ def estimate(series: Series, method: str = "combined", **assumptions: object) ->
     table = result.tabulate(series, method, curves)
     notes = [*curves.notes, *result.warnings(table, chosen.ASSUMPTION), *series.notes_on(*curves.signals)]
     return Estimate(series, method, vars(settled), table, notes, curves.diagnostics)
+
+
+def estimate_all(
+    series: Series, names: Sequence[str] | None = None, assumptions: Assumptions | None = None
+) -> tuple[dict[str, Estimate], dict[str, str]]:
+    """The estimate of each method that the data allows, and the reason for each that it does not."""
+    estimates, left_out = {}, {}
+    for name in names or METHODS:
+        try:
+            estimates[name] = estimate(series, name, **(assumptions or {}).get(name, {}))
+        except TooLittleData as error:
+            left_out[name] = str(error)
+    return estimates, left_out
 
 
 def module(method: str) -> ModuleType:

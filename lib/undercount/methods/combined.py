@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from undercount.data.series import Series, Survey
+from undercount.errors import TooLittleData
 from undercount.methods.parameters import Parameter
 from undercount.methods.result import Curves
 from undercount.solvers import Values, hidden
@@ -80,7 +81,9 @@ def lacks(series: Series) -> str | None:
 def signals(series: Series, p: SimpleNamespace) -> Signals:
     counts = series.counts[[name for name in series.counts if series.counts[name].max() > 0]] / series.population
     lead = next((name for name in ("cases", "deaths", "admissions", "hospitalized") if name in counts), None)
-    counts = counts.loc[: counts[lead].last_valid_index()] if lead else counts
+    if lead is None or counts[lead].loc[series.reported.index[0] :].count() < FEWEST_DAYS:
+        raise TooLittleData(f"Too little data for combined: it needs {FEWEST_DAYS} days of cases, deaths or patients.")
+    counts = counts.loc[: counts[lead].last_valid_index()]
     new = {name: daily(counts[name].to_numpy()) for name in counts if name != "hospitalized"}
     if "hospitalized" in counts and "admissions" not in counts:
         beds = counts["hospitalized"].where(counts["hospitalized"].ffill().notna(), 0).to_numpy()

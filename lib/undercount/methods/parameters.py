@@ -58,9 +58,12 @@ def settle(method: str, known: Mapping[str, Parameter], given: Mapping[str, obje
     return SimpleNamespace(**values)
 
 
-def refusal(method: str, known: Mapping[str, Parameter], problem: str) -> InputError:
-    rows = [
-        f"  {method}.{name}: {p.meaning} ({p.allowed}{'' if p.default is None else f'; default {p.default}'})"
+def described(method: str, known: Mapping[str, Parameter]) -> list[str]:
+    return [
+        f"{method}.{name}: {p.meaning} ({p.allowed}{'' if p.default is None else f'; default {p.default}'})"
         for name, p in known.items()
     ]
-    return InputError("\n".join([f"{problem} The valid parameters are:", *rows]))
+
+
+def refusal(method: str, known: Mapping[str, Parameter], problem: str) -> InputError:
+    return InputError("\n  ".join([f"{problem} The valid parameters are:", *described(method, known)]))

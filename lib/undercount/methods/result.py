@@ -24,6 +24,7 @@ COLUMNS = (
     "new_infections",
     "ascertainment",
 )
+FAILS = "The assumption that fails here"
 _ROUNDING = 1e-12
 
 
@@ -112,7 +113,7 @@ def warnings(table: pd.DataFrame, assumption: str) -> list[str]:
     def check(broken: pd.Series, what: str) -> None:
         if broken.any():
             first, days = table["date"][broken].iloc[0], f"{broken.sum()} day{'s' * bool(broken.sum() > 1)}"
-            found.append(f"{what} on {days} from {first:%Y-%m-%d}. The assumption that fails here: {assumption}.")
+            found.append(f"{what} on {days} from {first:%Y-%m-%d}. {FAILS}: {assumption}.")
 
     above = table[["ever_infected", "currently_infected"]].gt(1).any(axis=1)
     check(above, "The estimate exceeds the population")

@@ -1,6 +1,7 @@
 """Each entrant's curve of the share ever infected in a state, and what a survey would read if it were true."""
 
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from undercount.methods import combined
 from undercount.methods.combined import Coefficients
 from undercount.solvers.windows import daily
 
-Curve = pd.DataFrame  # by day: `central`, and `low` and `high` if the entrant gives an interval
+Curve: TypeAlias = pd.DataFrame  # by day: `central`, and `low` and `high` if the entrant gives an interval
 
 # For each published model: its file, its date column, and its columns for the curve.
 _PEERS = {

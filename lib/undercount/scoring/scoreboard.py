@@ -9,8 +9,8 @@ from tqdm import tqdm
 
 from undercount import methods
 from undercount.data import pinned, regions, serology
-from undercount.data.serology import DIALYSIS, LABORATORY, SPRING
 from undercount.data.series import Series
+from undercount.data.serology import DIALYSIS, LABORATORY, SPRING
 from undercount.files import HOME
 from undercount.scoring import entrants, training
 from undercount.scoring.entrants import Curve

@@ -77,7 +77,7 @@ def run_each(
     workers = min(jobs or cores, len(regions))
     loaded = (_loaded(region, load) for region, load in regions.items())
     if workers <= 1 and scheduler is None:
-        outcomes = (_attempt(work, item) for item in loaded)
+        outcomes: Iterator[Outcome] = (_attempt(work, item) for item in loaded)
     else:
         size = max(1, min(chunk, len(regions) // (8 * workers)))
         outcomes = _on_dask(work, loaded, size, partial(_client, workers, scheduler))

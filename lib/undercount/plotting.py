@@ -1,5 +1,6 @@
 """One look for every figure: a colour for each method, and the few marks that all charts share."""
 
+import io
 from typing import Any
 
 import matplotlib.dates as mdates
@@ -7,7 +8,9 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = {
@@ -19,6 +22,8 @@ COLOURS = {
 }
 DATA = "#333333"  # anything observed or true
 OTHER = "#8C8C8C"  # baselines and other people's models
+DASHES = {"testing": "--", "deaths": "-.", "admissions": (0, (4, 1, 1, 1, 1, 1))}  # for a page printed in grey
+SHADES = sns.color_palette("Blues", as_cmap=True)
 _THEME = {
     **sns.axes_style("whitegrid"),
     "font.sans-serif": ["DejaVu Sans"],
@@ -32,16 +37,31 @@ _THEME = {
 }
 
 
+class _Page(Figure):
+    """Shows itself as a cell's last line, even though pyplot has never been started."""
+
+    def _repr_png_(self) -> bytes:
+        packed = io.BytesIO()
+        self.savefig(packed, format="png")
+        return packed.getvalue()
+
+
 def figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (7, 3.6), **shared: Any) -> tuple[Figure, Any]:
     """A figure and its axes. It is not registered with pyplot, so it shows only when asked and frees itself."""
     sns.set_theme(style="whitegrid", context="paper", font_scale=1.1, rc=_THEME)
-    page = Figure(figsize=size, dpi=100, layout="constrained")
+    page = _Page(figsize=size, dpi=100, layout="constrained")
     return page, page.subplots(rows, columns, **shared)
 
 
 def line(axes: Axes, x: Any, y: Any, colour: str = DATA, label: str | None = None, **style: Any) -> None:
     sns.lineplot(x=np.asarray(x), y=np.asarray(y), ax=axes, color=colour, label=label, estimator=None, sort=False,
                  legend=False, **style)  # fmt: skip
+
+
+def method_line(axes: Axes, table: pd.DataFrame, column: str = "ever_infected") -> None:
+    """One method's estimate in percent, in its own colour and dashes."""
+    method = table["method"].iloc[0]
+    line(axes, table["date"], 100 * table[column], COLOURS[method], method, linestyle=DASHES.get(method, "-"))
 
 
 def band(axes: Axes, table: pd.DataFrame, column: str = "ever_infected", label: str | None = None) -> None:
@@ -61,3 +81,16 @@ def finish(axes: Axes, y: str, x: str = "Date", title: str = "", legend: bool = 
         axes.xaxis.set(major_locator=locator, major_formatter=mdates.ConciseDateFormatter(locator))
     if legend and axes.get_legend_handles_labels()[0]:
         axes.legend()
+
+
+def pixels(page: Figure) -> np.ndarray:
+    canvas = FigureCanvasAgg(page)
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())
+
+
+def drawable(text: str, longest: int) -> str:
+    """A name cut to length, with a mark for each letter that the figures' font lacks."""
+    known = get_font(findfont("DejaVu Sans")).get_charmap()
+    text = "".join(letter if ord(letter) in known else "\ufffd" for letter in text)
+    return text if len(text) <= longest else f"{text[: longest - 1]}\u2026"

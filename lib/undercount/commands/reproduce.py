@@ -19,9 +19,7 @@ def run(options: Namespace) -> int:
 
 def reproduce(folder: Path) -> Path:
     """Run every paper and write the ledger. Returns the folder used, which is another if this one holds more."""
-    with files.atomic(folder / ".probe"):  # find out now, not after the work, that the folder cannot be written
-        pass
-    (folder / ".probe").unlink()
+    files.check_writable(folder)
     if missing := sources.missing(tqdm(sources.pins(), "Sources", unit="file")):
         print(f"{len(missing)} of {len(sources.pins())} sources are missing; running on what the package holds.")
         if ledger.is_full(folder / "reproduction.csv"):

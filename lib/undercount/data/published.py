@@ -1,7 +1,11 @@
 """Inputs that the papers print, typed into data/published/. They need no download."""
 
+from functools import cache
+
+import numpy as np
 import pandas as pd
 from numpy.polynomial import Polynomial
+from numpy.typing import NDArray
 
 from undercount.data.series import Assay, Series, Survey
 from undercount.files import HOME
@@ -15,6 +19,12 @@ def hamilton_polynomials() -> tuple[Polynomial, Polynomial]:
     """Cumulative positives and tests per head in the US, by months from 20 March 2020."""
     coefficients = table("hamilton-polynomials")
     return Polynomial(coefficients["positives"]), Polynomial(coefficients["tests"])
+
+
+@cache
+def fatality_by_age() -> NDArray[np.float64]:
+    """The infection fatality ratio in each decade of age, as a share (Verity et al. 2020)."""
+    return table("verity-fatality")["percent"].to_numpy() / 100
 
 
 def halem_assay(name: str = "wadsworth") -> Assay:

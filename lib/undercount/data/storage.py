@@ -1,7 +1,7 @@
 """A Series as JSON, so that a report carries its input with it."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -46,7 +46,6 @@ def _table(columns: dict[str, list[Any]]) -> pd.DataFrame:
 
 
 def _survey(saved: dict[str, Any]) -> Survey:
-    assay = Assay(
-        **{name: tuple(value) if isinstance(value, list) else value for name, value in saved["assay"].items()}
-    )
+    assay = Assay(**saved["assay"])
+    assay = replace(assay, days=tuple(assay.days), sensitivity=tuple(assay.sensitivity))
     return Survey(**{**saved, "date": pd.Timestamp(saved["date"]), "end": pd.Timestamp(saved["end"]), "assay": assay})

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from undercount.data import published
 from undercount.data.series import Series, Survey
 from undercount.errors import TooLittleData
 from undercount.methods.parameters import Parameter
@@ -32,8 +33,6 @@ PARAMETERS = {
 ASSUMPTION = "confirmed cases are distinct residents, and infections hide as they did in US states in 2020"
 FEWEST_DAYS = 14
 COEFFICIENTS = Path(__file__).with_name("coefficients.json")
-# Verity et al. (2020), by decade of age.
-FATALITY_BY_AGE = np.array([0.00161, 0.00695, 0.0309, 0.0844, 0.161, 0.595, 1.93, 4.28, 7.80]) / 100
 OUTSET, FADING_DAYS = pd.Timestamp("2020-03-15"), 60  # scarce tests and untried care, and how fast they passed
 USUAL_POSITIVITY = 0.1
 MEMORY_DAYS = 60  # how fast what a region's surveys taught fades, for infections after the last of them
@@ -97,7 +96,7 @@ def signals(series: Series, p: SimpleNamespace) -> Signals:
         so_far = (counts["cases"] / counts["tests"].where(counts["tests"] > 0)).shift(-p.case_delay)
         positivity = so_far.ffill().bfill().fillna(USUAL_POSITIVITY).clip(0.005, 0.6).to_numpy()
     early = np.exp(-np.maximum((counts.index - OUTSET).days.to_numpy(), 0) / FADING_DAYS)
-    fatality = float(FATALITY_BY_AGE @ series.ages) if series.ages else None
+    fatality = float(published.fatality_by_age() @ series.ages) if series.ages else None
     severe = dated("deaths", p.death_delay, cases), dated("admissions", p.admission_delay, cases)
     return Signals(counts.index, cases, *severe, positivity, early, fatality)
 

@@ -65,7 +65,7 @@ class Estimate:
         plotting.band(right, self.table, "currently_infected")
         plotting.finish(left, "Ever infected (% of people)", legend=False)
         plotting.finish(right, "Currently infected (% of people)", legend=False)
-        figure.suptitle(f"{self.series.name}: the {self.method} method, with 95% intervals")
+        figure.suptitle(f"{plotting.drawable(self.series.name, 40)}: the {self.method} method, with 95% intervals")
         return figure
 
     def _summary(self) -> tuple[str, dict[str, str]]:

@@ -17,6 +17,15 @@ from undercount.scoring.entrants import Curve
 
 LAST_SURVEY, FORECAST_FROM = pd.Timestamp("2021-02-28"), pd.Timestamp("2020-11-30")
 FORECAST, EARLY_ONLY = "forecast", "early surveys only"
+TESTS = {
+    LABORATORY: "The CDC's commercial-laboratory rounds to 28 February 2021. Combined and the constant were fitted "
+    "with the state that they predict left out.",
+    FORECAST: "The laboratory rounds after 30 November 2020. Our entrants saw only the surveys up to that day.",
+    EARLY_ONLY: "The laboratory rounds of states that had a spring or dialysis survey. Of its own surveys, a state "
+    "gave its entrants only those.",
+    DIALYSIS: "The survey of dialysis patients in July 2020 (Anand et al.).",
+    SPRING: "The surveys of spring and early summer 2020.",
+}
 CASES, MULTIPLIER, UPDATED = "reported cases", "cases x constant", "combined + own surveys"
 ENTRY = 0.75  # an entrant that reaches less of a test's surveys sits that test out
 
@@ -92,7 +101,7 @@ def scores(predicted: pd.DataFrame) -> pd.DataFrame:
                 "coverage": observed.between(low, high).mean() if low.notna().all() else np.nan,
                 "width": 100 * (high - low).mean(),
             })  # fmt: skip
-    order = {test: place for place, test in enumerate((LABORATORY, FORECAST, EARLY_ONLY, DIALYSIS, SPRING))}
+    order = {test: place for place, test in enumerate(TESTS)}
     table = pd.DataFrame(rows).round(3)
     return table.sort_values(["test", "comparison", "mae"], key=lambda c: c.map(order) if c.name == "test" else c)
 

@@ -12,8 +12,6 @@ from scipy.optimize import OptimizeResult, least_squares
 from undercount.solvers import Values, antibody
 from undercount.solvers.windows import daily
 
-SURVEY_WEIGHT = 1e5  # so heavy that the survey acts as a constraint
-
 
 class Path(NamedTuple):
     susceptible: Values
@@ -41,6 +39,7 @@ class Setting(NamedTuple):
     reading: float
     sensitivity: Values
     specificity: float
+    weight: float = 1e5  # so heavy that the survey acts as a constraint
 
 
 class Calibration(NamedTuple):
@@ -104,12 +103,12 @@ def residuals(path: Path, ramp: Ramp, setting: Setting, cases: Values, new_cases
     reading = survey_reading(path, setting.survey_day, setting.sensitivity, setting.specificity)
     ratios = np.append(modelled[observed > 0] / observed[observed > 0], reading / setting.reading)
     errors = np.log(np.maximum(ratios, 1e-30))
-    errors[-1] *= math.sqrt(SURVEY_WEIGHT)
+    errors[-1] *= math.sqrt(setting.weight)
     return errors
 
 
 def calibrate(cases: Values, new_cases: Values, setting: Setting, start: Ramp, preset: bool = False) -> Calibration:
-    """Least squares over the five unknowns. With `preset`, k stays as it starts and the survey has no weight."""
+    """Least squares over the five unknowns. With `preset`, k stays as it starts."""
     logs, free = np.log(start), np.array([True, True, True, not preset, True])
     count = np.count_nonzero(cases > 0) + np.count_nonzero(new_cases > 0) + 1
 
@@ -120,7 +119,6 @@ def calibrate(cases: Values, new_cases: Values, setting: Setting, start: Ramp, p
             found = residuals(run(ramp, setting, len(cases)), ramp, setting, cases, new_cases)
         except (OverflowError, ZeroDivisionError):
             return np.full(count, 1e6)  # a wild trial step, which the optimiser then shortens
-        found[-1] *= not preset
         return found if np.isfinite(found).all() else np.full(count, 1e6)
 
     with np.errstate(all="ignore"):
@@ -158,7 +156,7 @@ def exponential(cases: Values, growth: float) -> tuple[float, float, float]:
 
 
 def staged_start(cases: Values, new_cases: Values, setting: Setting, confirmed_share: float) -> Calibration:
-    """The stages before the survey comes in: equations 8 and 9, then the model with the confirmed share preset."""
+    """The stages before k is set free: equations 8 and 9, then the model with the confirmed share preset."""
     rate, offset, amplitude = exponential(cases, log_linear(new_cases, np.arange(len(cases), dtype=float))[0])
     confirmation = setting.recovery * confirmed_share / (1 - confirmed_share)
     transmission = max(rate + setting.recovery + confirmation, setting.recovery / 2)

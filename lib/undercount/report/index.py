@@ -1,0 +1,51 @@
+"""The index page of a batch of reports."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib.colors import to_hex
+
+from undercount import batch, plotting
+from undercount.batch import Outcome
+from undercount.data import regions
+from undercount.report import charts, classroom, pages
+from undercount.words import percent
+
+MOST_RANKED = 60
+
+
+def page(outcomes: Sequence[Outcome], stems: Mapping[str, str], others: Sequence[str] = ()) -> str:
+    rows = [_row(outcome, stems.get(outcome.region)) for outcome in outcomes]
+    done = sorted((row for row in rows if row["status"] == batch.DONE), key=lambda row: -row["ever_infected"])
+    chart = base64.b64encode(classroom.png(charts.ranked(done[:MOST_RANKED]))).decode() if done else None
+    alt = ""
+    if done:
+        ends = [f"{row['name']} at {percent(row['ever_infected'])}" for row in (done[0], done[:MOST_RANKED][-1])]
+        alt = f"Regions ranked by the share ever infected, with 95% intervals, from {ends[0]} to {ends[1]}."
+    return pages.render(
+        "index", title="Infections by region", links={}, rows=rows, done=len(done), ranked=min(len(done), MOST_RANKED),
+        chart=chart, alt=alt, tiles=_tiles(done), others=others,
+    )  # fmt: skip
+
+
+def _row(outcome: Outcome, stem: str | None) -> dict[str, Any]:
+    latest = outcome.latest[outcome.headline] if outcome.status == batch.DONE else {}
+    about = {"region": outcome.region, "name": outcome.name, "status": outcome.status, "reason": outcome.reason}
+    return {**latest, **about, "link": stem and f"{stem}.html"}
+
+
+def _tiles(done: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    states = regions.us_states().query("kind == 'state'")
+    found = {row["region"]: row for row in done if row["region"] in states.index}
+    if not found:
+        return []
+    top = max(row["ever_infected"] for row in found.values()) or 1
+    tiles = []
+    for code, state in states.iterrows():
+        tile = {"postal": code[3:], "name": state["name"], "row": int(state["row"]), "column": int(state["column"])}
+        if row := found.get(code):
+            depth = max(row["ever_infected"], 0) / top
+            tile |= {"fill": to_hex(plotting.SHADES(0.05 + 0.9 * depth)), "ink": "#fff" if depth > 0.68 else "#000"}
+        tiles.append({**tile, "result": row})
+    return tiles

@@ -1,0 +1,150 @@
+"""A report's sentences and small tables, computed from its estimates."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from undercount import __version__, methods
+from undercount.data import sources
+from undercount.data.series import Series
+from undercount.methods.result import FAILS, Estimate
+from undercount.scoring import scoreboard
+from undercount.words import interval, listed, people, percent
+
+Sentence = tuple[str, str]  # the text, and the lead in bold before it
+BASED_ON = {
+    "combined": "all the counts at hand",
+    "testing": "cases and tests",
+    "deaths": "cases and deaths",
+    "admissions": "hospital data",
+    "serosurvey": "cases and antibody surveys",
+}
+
+
+def day(date: pd.Timestamp) -> str:
+    return f"{date.day} {date:%B %Y}"
+
+
+def answer(result: Estimate) -> list[Sentence]:
+    series, last = result.series, result.latest
+    when = day(last["date"])
+
+    def headcount(column: str) -> tuple[str, str]:
+        central, low, high = (people(last[column + end] * series.population) for end in ("", "_low", "_high"))
+        share = percent(last[column])
+        shares = f"{percent(last[f'{column}_low'])} to {percent(last[f'{column}_high'])}"
+        return central, f"That is {share} of the population (95% interval: {low} to {high} people, or {shares})."
+
+    (ever, about_ever), (now, about_now) = headcount("ever_infected"), headcount("currently_infected")
+    found = [(about_ever, f"By {when}, about {ever} people had ever been infected.")]
+    found.append((about_now, f"On {when}, about {now} were infected at the time."))
+    if last["ascertainment"] > 0:
+        confirmed = last["ascertainment"] * last["ever_infected"]
+        central, low, high = (last[f"ever_infected{end}"] / confirmed for end in ("", "_low", "_high"))
+        cases = f"{confirmed * series.population:,.0f}"
+        about = f"By {when}, {cases} had been confirmed (95% interval: {low:.1f} to {high:.1f} infections for each)."
+        found.append((about, f"There were about {central:.1f} infections for each confirmed case."))
+    else:
+        found.append(("With no confirmed cases in the data, infections for each case cannot be given.", ""))
+    found += [(note, "Take care.") for note in result.notes if FAILS in note or "vaccination" in note]
+    return found
+
+
+def basis(result: Estimate) -> str:
+    text = f"These figures are from the {result.method} method, which uses {BASED_ON.get(result.method, 'its signals')}."
+    if result.diagnostics.get("extrapolating"):
+        text += " It was fitted to whole US states, so here it is extrapolating, and its intervals are wider."
+    return text
+
+
+def agreement(estimates: Mapping[str, Estimate]) -> str:
+    shares = {name: result.latest["ever_infected"] for name, result in estimates.items()}
+    least, most = min(shares, key=shares.__getitem__), max(shares, key=shares.__getitem__)
+    if len(shares) == 1:
+        return f"Only the {least} method ran. It puts the share ever infected at {percent(shares[least])}."
+    text = f"The estimates of the share ever infected run from {percent(shares[least])} by {least} "
+    text += f"to {percent(shares[most])} by {most}."
+    if impossible := [name for name, share in shares.items() if share > 1]:
+        text += f" More than 100% is impossible, so an assumption of {listed(impossible)} fails here."
+    return text
+
+
+def latest(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
+    rows = [
+        (f"{name}, from {BASED_ON.get(name, 'its own signals')}", interval(result.latest, "ever_infected"),
+         interval(result.latest, "currently_infected"), day(result.latest["date"]))
+        for name, result in estimates.items()
+    ]  # fmt: skip
+    return pd.DataFrame(rows, columns=["Method", "Ever infected", "Infected at the time", "On"])
+
+
+def peak(result: Estimate) -> str:
+    weekly = result.table.set_index("date")["new_infections"].rolling(7, center=True, min_periods=1).mean()
+    return (
+        f"Infections peaked at about {people(weekly.max())} a day around {day(weekly.idxmax())}, "
+        f"and were about {people(weekly.iloc[-1])} a day at the end."
+    )
+
+
+def confirmed(result: Estimate) -> str:
+    last = result.latest
+    if not last["ascertainment"] > 0:
+        return "The data has no confirmed cases for the last day, so this share cannot be given."
+    return f"By {day(last['date'])}, about {percent(last['ascertainment'])} of all infections had been confirmed."
+
+
+def still_susceptible(result: Estimate) -> str:
+    last = result.latest
+    central, low, high = (percent(max(1 - last[f"ever_infected{end}"], 0)) for end in ("", "_high", "_low"))
+    return f"On {day(last['date'])}, about {central} had never been infected (95% interval: {low} to {high})."
+
+
+def trust(result: Estimate) -> str:
+    board = scoreboard.committed()
+    if result.method not in board.index:
+        return f"The {result.method} method is not on the scoreboard."
+    row = board.loc[result.method]
+    seen = "It was fitted to those very surveys, so that flatters it." if row["in_sample"] else (
+        "It had not seen the surveys of the state that it was predicting.")  # fmt: skip
+    text = (
+        f"Against {row['rows']} antibody surveys of US states, the {result.method} method missed by {row['mae']:.1f} "
+        f"percentage points on average, and its intervals held {row['coverage']:.0%} of the readings. {seen}"
+    )
+    return text if result.series.kind == "state" else f"{text} It has not been scored on regions like this one."
+
+
+def scores(test: str = scoreboard.LABORATORY, comparison: str = "adjusted") -> pd.DataFrame:
+    board = scoreboard.committed(test, comparison)
+    return pd.DataFrame({
+        "Entrant": [f"{name} (in-sample)" if seen else name for name, seen in board["in_sample"].items()],
+        "Mean error, points": [f"{value:.2f}" for value in board["mae"]],
+        "Bias, points": [f"{value:+.1f}" for value in board["bias"]],
+        "Correlation": [f"{value:.2f}" for value in board["correlation"]],
+        "Interval coverage": ["" if pd.isna(value) else f"{value:.0%}" for value in board["coverage"]],
+        "Interval width, points": ["" if pd.isna(value) else f"{value:.1f}" for value in board["width"]],
+        "Surveys": board["rows"].to_numpy(),
+    })  # fmt: skip
+
+
+def cautions(estimates: Mapping[str, Estimate]) -> list[str]:
+    return [f"{name}: {n}" for name, result in estimates.items() for n in result.notes if n not in result.series.notes]
+
+
+def assumptions(estimates: Mapping[str, Estimate]) -> list[str]:
+    lines = []
+    for name, result in estimates.items():
+        values = [f"{key}={value:g}" if isinstance(value, float) else f"{key}={value}"
+                  for key, value in result.parameters.items() if value is not None]  # fmt: skip
+        lines.append(f"{name} assumes that {methods.module(name).ASSUMPTION}. Settings: {', '.join(values)}.")
+    return lines
+
+
+def provenance(series: Series) -> list[str]:
+    first, last = series.reported.index[[0, -1]]
+    lines = [f"undercount {__version__}; region {series.region}; population {series.population:,.0f}; "
+             f"data from {first:%Y-%m-%d} to {last:%Y-%m-%d}."]  # fmt: skip
+    for name, checksum in series.sources.items():
+        pin = sources.pins().get(name, {})
+        credit = f"{pin['publisher']}; {pin['licence']}" if pin.get("sha256") == checksum else "your file"
+        lines.append(f"{name} ({credit}). SHA-256 {checksum}")
+    return lines

@@ -51,7 +51,6 @@ saved = None  # a region saved by `undercount report`, in place of the pinned so
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import seaborn as sns
 
 import undercount as uc
@@ -80,17 +79,17 @@ if have_data := classroom.have_data():
         method_line(right, late.assign(multiple=0.01 / late["ascertainment"]), "multiple")
     finish(left, "Ever infected in the US (% of people)")
     finish(right, "Infections for each confirmed case", legend=False)
-    show(page, "disagreement", "By March 2021 the methods put the US between a quarter and nearly all infected.")
+    show(page, "disagreement", "By March 2021 the methods put the US between 24% and over 100% infected.")
 
 # %% [markdown]
 # Each method multiplies one signal by a number that it holds fixed, and each number is wrong in its own way.
 #
 # - `admissions` takes test positivity for prevalence. That implies that only 0.44% of infections go to hospital, and
 #   so it is too high throughout.
-# - `testing` has 7% of infections come forward for a test. That was near the truth in April. The right panel shows
-#   its multiple staying high, while those of `deaths` and `combined` fall as tests became easy to get.
-# - `deaths` uses one fatality ratio. It is about right on average, but too high an estimate where the old died in
-#   spring, and too low in young states and later waves.
+# - `testing` has 7% of infections come forward for a test. That was not far off in April. The right panel shows its
+#   multiple staying high, while those of `deaths` and `combined` fall as tests became easy to get.
+# - `deaths` uses one fatality ratio. It comes nearest of the three, but no one ratio fits old states and young ones,
+#   or spring and winter, alike.
 #
 # ## How to keep score
 #
@@ -111,9 +110,9 @@ if have_data:
     show(page, "waning", "New York's survey readings fall from 23% to 9% while the share ever infected rises.")
 
 # %% [markdown]
-# Nobody became uninfected. The state's assay loses people as their antibodies fade, and most of New York's infections
-# were in the spring. So we never compare an estimate with a reading directly. We first ask what the survey *should*
-# have read, by Halem's equation 13:
+# Nobody became uninfected. Most of New York's infections were in the spring, and in November its samples moved to an
+# assay that soon loses sight of old antibodies. So we never compare an estimate with a reading directly. We first ask
+# what the survey *should* have read, by Halem's equation 13:
 #
 # $$\theta_s = \sum_{t \leq s} p_{s-t}\,c_t$$
 #
@@ -125,8 +124,7 @@ if have_data:
 say(f"A quarter were infected, but the survey should read {0.48 * 0.20 + 0.87 * 0.05:.1%}.")
 
 # %% [markdown]
-# The dashed line above explains part of New York's fall, though not all of it. Surveys have errors of their own,
-# which no method can predict.
+# The dashed line above falls just when the readings do, though it is too low for this state throughout.
 #
 # ## The combined estimate
 #
@@ -144,13 +142,15 @@ say(f"A quarter were infected, but the survey should read {0.48 * 0.20 + 0.87 * 
 k = combined.shipped()
 say(f"alpha = {k.unconfirmed:.2f}, beta = {k.unconfirmed_early:.2f}, gamma = {k.positivity:.2f}.")
 
+
 # %%
 def unconfirmed_per_case(days_from_outset, positivity, severity=1):
     early = np.exp(-days_from_outset / 60)
     return np.exp(k.unconfirmed + k.unconfirmed_early * early) * (positivity / 0.1) ** k.positivity / severity
 
 
-say(f"In mid-April, at 20% positive: {unconfirmed_per_case(31, 0.2):.1f}. In December, at 8%: {unconfirmed_per_case(275, 0.08):.1f}.")
+april, december = unconfirmed_per_case(31, 0.2), unconfirmed_per_case(275, 0.08)
+say(f"In mid-April, at 20% positive, u is {april:.1f}. In December, at 8%, it is {december:.1f}.")
 
 # %% [markdown]
 # Four more steps finish the method.
@@ -179,7 +179,9 @@ page, axes = figure(size=(7, 3.6))
 board = scoreboard.committed()
 for place, (name, row) in enumerate(board.iterrows()):
     colour = COLOURS.get(name.split()[0], OTHER)
-    axes.plot(row["mae"], place, "o", color=colour, markersize=8, markerfacecolor="white" if row["in_sample"] else colour)
+    axes.plot(
+        row["mae"], place, "o", color=colour, markersize=8, markerfacecolor="white" if row["in_sample"] else colour
+    )
 axes.set_yticks(range(len(board)), board.index)
 axes.set(xscale="log", ylim=(len(board) - 0.5, -0.5))
 axes.set_xticks([1, 2, 3, 5, 10, 20, 40], ["1", "2", "3", "5", "10", "20", "40"])
@@ -204,7 +206,9 @@ if have_data:
         pairs = []
         for state in states.values():
             curve = entrants.method(replace(state, surveys=()), name)
-            pairs += [(s.reading, entrants.readings(curve, s)["central"]) for s in state.surveys if s.source == "laboratory"]
+            pairs += [
+                (s.reading, entrants.readings(curve, s)["central"]) for s in state.surveys if s.source == "laboratory"
+            ]
         observed, predicted = 100 * np.array(pairs).T
         sns.scatterplot(x=observed, y=predicted, color=COLOURS[name], s=6, linewidth=0, ax=axes)
         axes.axline((0, 0), slope=1, color=DATA, linewidth=1)
@@ -266,6 +270,7 @@ say(" ".join([wording.agreement(estimates), *left_out.values()]))
 # These sliders replace the learned multiple with a fixed one, and set the second opinion. The region's surveys are
 # ignored, so that you can try to meet them yourself. The fixed picture is for readers with no running kernel.
 
+
 # %%
 def explore(multiplier, ifr, floor):
     changed = uc.estimate(series, multiplier=multiplier, ifr=ifr, floor=floor, surveys="ignore").table
@@ -287,15 +292,14 @@ sliders
 # %% [markdown]
 # ## Which to use when
 #
-# | You have, or you want | Use | Because |
-# |---|---|---|
-# | One figure for a US region in 2020 | `combined` | It has the least held-out error, and an interval that holds. |
-# | Several recent surveys, with a known assay | `serosurvey` or `combined` | Both follow the surveys. `serosurvey` also gives the transmission rate. |
-# | One old survey | `combined` | `serosurvey` would carry that day's ascertainment forward. |
-# | Another country | `combined`, beside `deaths` | Neither is tested there. If deaths and cases are both missed, both are too low. |
-# | Another disease | `deaths`, with its own ratio and delays | What `combined` learned is about COVID-19 in the US. |
-# | The first months of an outbreak | `testing`, as a cross-check | Its bounds are simple, and it is near the surveys only then. |
-# | The timing of waves | `admissions` | Its shape does not depend on testing. Do not quote its size. |
+# - **For a US region in 2020,** use `combined`. It has the least held-out error, and an interval that holds.
+# - **With several recent surveys** and a known assay, `serosurvey` does as well, and gives the transmission rate too.
+# - **With one old survey,** use `combined`. `serosurvey` would carry that day's ascertainment forward.
+# - **In another country,** read `combined` beside `deaths`. Neither is tested there. If deaths and cases are both
+#   missed, both are too low.
+# - **For another disease,** use `deaths` with its own ratio and delays. What `combined` learned is about COVID-19.
+# - **In an outbreak's first months,** `testing` is a useful cross-check, with simple bounds. Later it drifts upward.
+# - **For the timing of waves,** `admissions` has a shape that does not depend on testing. Do not quote its size.
 #
 # ## Limits
 #

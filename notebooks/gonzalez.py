@@ -88,11 +88,12 @@ if have_data := classroom.have_data():
 
 # %%
 admitted = 0 + 30_960 / 12
-say(f"{admitted:,.0f} admissions a day mean {admitted / 516:.0f}% infected, and {28 * admitted / 516 / 28:.0f}% recovered.")
+say(f"{admitted:,.0f} admissions a day mean {admitted / 516:.0f}% infected. After 28 days, as many have recovered.")
 
 # %% [markdown]
 # Two details are not in the paper, and we chose them because they match its numbers. The weekly mean is centred. And
 # a state's ratio is 516 times its share of 331 million people. Florida and Kansas reported admissions directly.
+
 
 # %%
 def weekly(values):
@@ -107,6 +108,7 @@ def admissions(rows, direct=False):
 def positivity(rows):
     return 100 * weekly(rows["positiveIncrease"]) / weekly(rows["totalTestResultsIncrease"])
 
+
 # %% [markdown]
 # ## The paper's results
 #
@@ -120,7 +122,10 @@ if have_data:
     us = pd.DataFrame({"admissions": admissions(nation), "positivity": positivity(nation)})
     us = us.assign(tests=weekly(nation["totalTestResultsIncrease"]) / 1000, ratio=us["admissions"] / us["positivity"])
     page, (left, right) = figure(1, 2, size=(8, 3.4))
-    for axes, column, name in [(left, "positivity", "Positive (% of tests)"), (right, "ratio", "Admissions a day per % positive")]:
+    for axes, column, name in [
+        (left, "positivity", "Positive (% of tests)"),
+        (right, "ratio", "Admissions a day per % positive"),
+    ]:
         sns.scatterplot(us["2020-03-17":], x="tests", y=column, color=OURS, s=12, ax=axes)
         axes.axvline(500, color=OTHER, linestyle=":")
         finish(axes, name, "Tests a day (thousands)")
@@ -128,9 +133,9 @@ if have_data:
     show(page, "figures-1-2", "Above 500,000 tests a day, positivity and its ratio to admissions both level off.")
 
 # %% [markdown]
-# Right of the dotted line, positivity stays near 7% and the ratio near the paper's 516, the solid line. From here on,
-# the paper treats *7% of tests* as *7% of people*. This is the step to question: people who have symptoms, or who met
-# a case, are tested far more often than the rest, however many tests there are.
+# Right of the dotted line, positivity averages 7%, and the ratio scatters about the paper's 516, the solid line. From
+# here on, the paper treats *7% of tests* as *7% of people*. This is the step to question: people who have symptoms,
+# or who met a case, are tested far more often than the rest, however many tests there are.
 #
 # ### The course of the epidemic (figures 3A and 4)
 
@@ -161,6 +166,7 @@ if have_data:
 # Here we keep the paper's own handling of the counts. The library's method repairs them first, and never lets
 # admissions go below zero, so it differs a little in a few states.
 
+
 # %%
 def infected(postal):
     """The percent currently infected, by day."""
@@ -170,13 +176,19 @@ def infected(postal):
 
 
 def table_2(postal, day="2020-08-18"):
-    recovered, people = infected(postal)[:day].sum() / 28, 331e6 if postal == "US" else regions.find(f"US-{postal}").population
+    recovered, people = (
+        infected(postal)[:day].sum() / 28,
+        331e6 if postal == "US" else regions.find(f"US-{postal}").population,
+    )
     died = (nation if postal == "US" else states[postal])["death"][day]
     return {"recovered": recovered, "current": infected(postal)[day], "mortality": 1e4 * died / (recovered * people)}
 
+
 # %%
 if have_data:
-    ours = pd.DataFrame({postal: table_2(postal) for postal in ["US", "PR", *(c[3:] for c in regions.expand("us-states"))]}).T
+    ours = pd.DataFrame(
+        {postal: table_2(postal) for postal in ["US", "PR", *(c[3:] for c in regions.expand("us-states"))]}
+    ).T
     theirs = claims("gonzalez")["published"][[f"table2_{postal}_recovered" for postal in ours.index]].astype(float)
     gap = (ours["recovered"] / theirs.to_numpy() - 1).abs()
     page, axes = figure(size=(5, 4))
@@ -218,10 +230,13 @@ if have_data:
 #
 # Ten states reported both admissions and beds. If 12 days is right, the reported admissions equal the inferred ones.
 
+
 # %%
 def reported_over_inferred(rows):
     beds = rows["hospitalizedCurrently"]
-    both = pd.DataFrame({"reported": rows["hospitalizedCumulative"].diff(), "inferred": beds.diff() + beds / 12}).dropna()
+    both = pd.DataFrame(
+        {"reported": rows["hospitalizedCumulative"].diff(), "inferred": beds.diff() + beds / 12}
+    ).dropna()
     return both["reported"].sum() / both["inferred"].sum()
 
 
@@ -322,6 +337,7 @@ say(f"These settings imply that {percent(ratio * detectable_days / 3.31e6)} of i
 # Move the sliders to see how your region's answer depends on the three assumptions. The stay matters only where
 # admissions are inferred from beds. The fixed picture is for readers with no running kernel.
 
+
 # %%
 def explore(ratio, stay, detectable_days):
     changed = uc.estimate(series, "admissions", ratio=ratio, stay=stay, detectable_days=detectable_days, draws=20).table
@@ -336,7 +352,9 @@ def explore(ratio, stay, detectable_days):
 show(explore(2500, stay, detectable_days), "sensitivity", "The estimate with a ratio of 2,500, beside the chosen one.")
 
 # %%
-sliders = Panel(explore, ratio=(ratio, 200, 4000, 1), stay=(stay, 4, 25, 1), detectable_days=(detectable_days, 7, 40, 1))
+sliders = Panel(
+    explore, ratio=(ratio, 200, 4000, 1), stay=(stay, 4, 25, 1), detectable_days=(detectable_days, 7, 40, 1)
+)
 sliders
 
 # %% [markdown]

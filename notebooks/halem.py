@@ -75,7 +75,9 @@ dates = totals["2020-03-07":].index
 
 # %%
 releases = published.table("halem-surveys")
-table(releases[["released", "surveyed", "city_percent"]].set_axis(["Released", "Surveyed", "City, %"], axis=1), 1, False)
+table(
+    releases[["released", "surveyed", "city_percent"]].set_axis(["Released", "Surveyed", "City, %"], axis=1), 1, False
+)
 
 # %% [markdown]
 # Table 5 has the antibody test. Its *sensitivity* is the share of the infected that it finds, and its *specificity*,
@@ -190,8 +192,9 @@ line(left, dates[1:], np.diff(path.confirmed) * city.population, OURS, "fitted d
 one_wave = uc.estimate(city, "serosurvey", variant="published")
 band(right, one_wave.table, label="fitted, with 95% interval")
 charts.surveys(right, city)
-finish(left, "Confirmed cases (people; marks are data)")
+finish(left, "Cases (people; marks are data)")
 finish(right, "Ever infected (% of people)")
+right.legend(loc="upper left")
 show(page, "calibration", "The model follows the city's cases, and lies well above the survey's reading.")
 
 # %% [markdown]
@@ -295,6 +298,7 @@ say(f"The last survey read {series.surveys[-1].reading:.1%}. The fit ends at {re
 #
 # These sliders refit the paper's city. Move the survey's reading, the length of the ramp, or the infectious period.
 # The fixed picture is for readers with no running kernel.
+
 
 # %%
 def explore(reading, ramp_days, infectious_days):

@@ -45,6 +45,7 @@ import numpy as np
 
 import undercount as uc
 from undercount.data import published
+from undercount.methods.monte_carlo import lognormal
 from undercount.plotting import COLOURS, DATA, OTHER, figure, finish, line
 from undercount.report import classroom
 from undercount.report.classroom import Panel, say, show
@@ -91,9 +92,11 @@ show(page, "data", "US positives rise to 1.6% of people in 4.6 months, and tests
 #
 # $$P' = \frac{x' - r\,y'A}{(1 - r)(1 - rA)}$$
 
+
 # %%
 def pandemic_rate(positives, tests, present, r):
     return (positives - r * tests * present) / ((1 - r) * (1 - r * present))
+
 
 # %% [markdown]
 # Try one step. In a town of 100,000, a day brings 1,000 tests and 28 positives. Suppose that 2% are presently
@@ -107,6 +110,7 @@ round(pandemic_rate(positives=28, tests=1000, present=0.02, r=0.9), 1)
 # So about 102 people were infected that day. They raise $P$, and with it tomorrow's $A$, and so on. Because $A$ looks
 # back by $\tau$, this is a *delay* equation. The library steps through it by Runge-Kutta, for many values of $r$ and
 # $\tau$ at once, and returns a column for each.
+
 
 # %%
 def solve(r=0.93, tau=0.5):
@@ -184,8 +188,8 @@ finish(axes, "Ever infected (% of people)", "Months")
 show(page, "test-epidemic", "With the right parameters the equation recovers a simulated epidemic.")
 
 # %% [markdown]
-# With the right parameters the equation lies on the truth. Doubling $\tau$ does modest harm. An error in $\rho$
-# passes almost whole into the answer, so the method is only as good as our knowledge of $\rho$.
+# With the right parameters the equation lies on the truth. Doubling $\tau$ does modest harm. Most of an error in $\rho$
+# passes into the answer, so the method is only as good as our knowledge of $\rho$.
 #
 # ### The United States
 #
@@ -216,9 +220,9 @@ show(page, "united-states", "The US share ever infected ends at 14% to 22%; posi
 
 # %%
 rng = np.random.default_rng(0)
-periods = np.maximum(delay.lognormal(rng, 0.5, 0.25, 10_000), t[1])
-as_stated = solve(1 - delay.lognormal(rng, 0.07, 0.03, 10_000), periods)[0][-1]
-by_rho = solve(1 - 1 / (1 + delay.lognormal(rng, 14, 4, 10_000)), periods)[0][-1]
+periods = np.maximum(lognormal(rng, 0.5, 0.25, 10_000), t[1])
+as_stated = solve(1 - lognormal(rng, 0.07, 0.03, 10_000), periods)[0][-1]
+by_rho = solve(1 - 1 / (1 + lognormal(rng, 14, 4, 10_000)), periods)[0][-1]
 for name, sample in [("With r as stated", as_stated), ("With rho = 14 ± 4", by_rho)]:
     say(f"{name}: {sample.mean():.1%} ± {sample.std():.1%}.")
 
@@ -274,6 +278,7 @@ say(f"If every positive had had symptoms, the share would be {percent(result.dia
 #
 # Move the sliders to see how your region's answer depends on the two assumptions. The grey line keeps the parameters
 # above. The fixed picture is for readers with no running kernel.
+
 
 # %%
 def explore(r, tau):

@@ -45,6 +45,7 @@ METHODS = ["testing", "deaths", "admissions", "serosurvey"]
 # infections have symptoms and are tested, and other tests are random. A fixed 0.66% die, and 0.44% go to hospital.
 # Antibodies last, and two surveys sample 3,000 people each. This is what its health department sees.
 
+
 # %%
 def simulate(**broken):
     return uc.simulate(population=population, days=days, seed=seed, **broken)
@@ -54,6 +55,7 @@ show(charts.inputs(simulate()), "signals", "The simulated cases, tests, deaths, 
 
 # %% [markdown]
 # Each method gets those counts, and nothing else. We draw its estimate over the truth, which only we can see.
+
 
 # %%
 def compare(world, names=METHODS):
@@ -80,7 +82,7 @@ show(compare(simulate()), "all-hold", "With every assumption met, all four metho
 show(compare(simulate(testing_growth=3)), "testing-grows", "When testing grows, the testing method is far too high.")
 
 # %% [markdown]
-# `testing` still multiplies each case as it did in spring, and overshoots. The others hardly notice: `deaths` and
+# `testing` still multiplies each case as it did in spring, and overshoots. The others do far better: `deaths` and
 # `admissions` take their size from elsewhere, and `serosurvey` is pulled back by its second survey.
 #
 # ## The fatality ratio falls
@@ -115,6 +117,7 @@ show(compare(simulate(missed_deaths=0.4)), "deaths-missed", "When deaths are mis
 # Now `deaths` fails alone. That tells this fault from a falling fatality ratio, which took `admissions` with it. The
 # table gathers each method's final error, as a percentage of the truth. A star marks a 95% interval that misses.
 
+
 # %%
 def error(world, name):
     last, truth = uc.estimate(world, name).latest, world.truth["ever_infected"].iloc[-1]
@@ -127,8 +130,9 @@ worlds = {"nothing broken": simulate(), **{fault: simulate(**{fault: size}) for 
 table(pd.DataFrame({name: {fault: error(world, name) for fault, world in worlds.items()} for name in METHODS}))
 
 # %% [markdown]
-# An interval covers only the doubts that were put into it. We leave `combined` out, since it was fitted to real US
-# states, and this world is not built like them.
+# An interval covers only the doubts that were put into it. That of `admissions` lies wholly above its estimate here,
+# so it misses even when the estimate is close. We leave `combined` out, since it was fitted to real US states, and
+# this world is not built like them.
 #
 # ## Your turn
 #
@@ -148,6 +152,7 @@ def explore(**broken):
         method_line(axes, uc.estimate(world, name, **settings).table)
     finish(axes, "Ever infected (% of people)")
     return page
+
 
 # %%
 sliders = Panel(explore, testing_growth=(1, 0.5, 5, 0.1), fatality_fall=(0, 0, 0.9, 0.05),

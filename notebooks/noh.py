@@ -33,7 +33,7 @@
 
 # %% tags=["parameters"]
 region = "US"
-as_of = "2020-09-03"  # None for all the data
+as_of = None
 vintage = None
 ifr = 0.0066  # infection fatality ratio
 ifr_low = None  # its 95% limits; None keeps them in proportion
@@ -93,7 +93,7 @@ if have_data := classroom.have_data():
 
 # %%
 infected = 33 / 0.0066
-say(f"By 1 April, {infected:,.0f} were infected. The ascertainment rate, cases over infections, is {400 / infected:.0%}.")
+say(f"By 1 April, {infected:,.0f} were infected. Ascertainment, cases over infections, is {400 / infected:.0%}.")
 
 # %% [markdown]
 # ### The last 18 days
@@ -191,9 +191,9 @@ if have_data:
         line(left, weekly.index, weekly["deaths"] / 100, OTHER, "deaths x 10")
         line(middle, weekly.index, tables[code]["new_infections"] / 1000, OURS)
         band(right, results[code].table, "currently_infected")
-        finish(left, "Reported (thousands a day)", title=places[code].name, legend=code == "US")
-        finish(middle, "Infections (thousands a day)")
-        finish(right, "Currently infected (%)", legend=False)
+        finish(left, "Thousands a day", title=f"{places[code].name}: reported", legend=code == "US")
+        finish(middle, "Thousands a day", title="New infections")
+        finish(right, "% of people", title="Currently infected", legend=False)
     show(page, "figure-3", "Reported counts, estimated infections and current infections in three regions.")
 
 # %% [markdown]
@@ -204,6 +204,7 @@ if have_data:
 #
 # Each region is summed up by a few numbers: ascertainment over the whole period and over the last two weeks, the
 # crude case fatality rate, and deaths over the infections of 18 days before.
+
 
 # %%
 def summary(code):
@@ -219,11 +220,12 @@ def summary(code):
         "new_cases": 1e5 * weekly.diff().iloc[-1] / places[code].population,
     }
 
+
 # %%
 if have_data:
     everywhere = pd.DataFrame([summary(code) for code in codes], codes)
     levels = dict(list(everywhere.groupby("level")))
-    titles = {"ascertainment": "Confirmed, in all (%)", "recent": "Confirmed, last 14 days (%)",
+    titles = {"ascertainment": "Confirmed, in all (%)", "recent": "In last 14 days (%)",
               "ever_infected": "Ever infected (%)", "currently_infected": "Currently infected (%)"}  # fmt: skip
     for level, some in levels.items():
         some = some.sort_values("ascertainment").rename(index=lambda code: places[code].name)
@@ -245,7 +247,10 @@ if have_data:
 # %%
 if have_data:
     page, (left, right) = figure(1, 2, size=(8, 3.6))
-    for axes, column, name in [(left, "cfr", "Deaths over cases (%)"), (right, "inferred_ifr", "Deaths over infections (%)")]:
+    for axes, column, name in [
+        (left, "cfr", "Deaths over cases (%)"),
+        (right, "inferred_ifr", "Deaths over infections (%)"),
+    ]:
         sns.scatterplot(everywhere, x="ascertainment", y=column, style="level", color=OURS, ax=axes)
         finish(axes, name, "Ascertainment (%)")
     show(page, "figure-4c-s2", "Case fatality falls steeply with ascertainment; inferred infection fatality does not.")
@@ -257,6 +262,7 @@ if have_data:
 # ## Published beside reproduced
 #
 # First, the regions whose runs are stable.
+
 
 # %%
 def printed(key, code, date="2020-09-03", column="ever_infected"):
@@ -270,6 +276,7 @@ def on(state, day):
 
 def now(key, code):
     return printed(f"{key}_now", code, column="currently_infected")
+
 
 # %%
 if have_data:
@@ -301,10 +308,11 @@ if have_data:
         "US_april": (daily["US"] / peaks["US"])["2020-04-08"] < 0.1,
         **{f"{level}_under_20": (some["ascertainment"] < 20).sum() for level, some in levels.items()},
         **{f"{level}_spearman": spearmanr(some["cfr"], some["ascertainment"])[0] for level, some in levels.items()},
-        **{f"{level}_ifr": spearmanr(some["inferred_ifr"], some["ascertainment"])[1] > 0.05 for level, some in levels.items()},
+        **{f"{level}_ifr": spearmanr(s["inferred_ifr"], s["ascertainment"])[1] > 0.05 for level, s in levels.items()},
         "hotspots": set(states.query("currently_infected > 4").index) == {"US-LA", "US-GA", "US-FL"},
         "over_10": countries.loc[["PE", "BE", "BR"], "ever_infected"].min() > 10,
-        "most_ever": states["ever_infected"].idxmax() == "US-NJ", "least_ever": states["ever_infected"].idxmin() == "US-HI",
+        "most_ever": states["ever_infected"].idxmax() == "US-NJ",
+        "least_ever": states["ever_infected"].idxmin() == "US-HI",
         "most_now": states["currently_infected"].idxmax() == "US-LA",
         "country_range": list(countries["ascertainment"].agg(["idxmin", "idxmax"])) == ["IT", "QA"],
         "state_range": list(states["ascertainment"].agg(["idxmin", "idxmax"])) == ["US-CT", "US-AK"],
@@ -321,7 +329,11 @@ if have_data:
     _, nation = deaths.prepare(places["US"], methods.settle("deaths", {"variant": "published"}))
     ends = [ascertainment.solve(nation, 0.0066, 0.0039, 0.0133, passes).run.current[-1] for passes in (2000, 1998)]
     say(f"{sum(not result.diagnostics['converged'] for result in results.values())} of the 101 runs never converge.")
-    say("The US currently infected: {:.2%} after 2,000 passes, {:.2%} after 1,998.".format(*np.array(ends) / places["US"].population))
+    say(
+        "The US currently infected: {:.2%} after 2,000 passes, {:.2%} after 1,998.".format(
+            *np.array(ends) / places["US"].population
+        )
+    )
 
 # %% [markdown]
 # The run goes round a cycle, so the printed 0.9% is an accident of where it stopped. Our default variant moves only
@@ -350,6 +362,7 @@ say(
 #
 # Move the sliders to see how your region's answer depends on the fatality ratio and the delay. The grey lines keep
 # the parameters above. The fixed picture is for readers with no running kernel.
+
 
 # %%
 def explore(ifr, death_delay):

@@ -40,15 +40,18 @@ say(wording.basis(lead))
 
 # %% [markdown]
 # ## What each method says
-#
-# Most infections are never confirmed, so they must be inferred. Each method does so from different evidence.
 
 # %%
+say(wording.evidence(estimates))
 show(charts.all_methods(series, estimates), "methods", f"Ever infected, over time. {wording.agreement(estimates)}")
 say(wording.agreement(estimates))
 if series.surveys:
-    say("The dots are antibody surveys. They read lower than the true share where antibodies are too new or have faded.")
+    say(
+        "The dots are antibody surveys. They read lower than the true share where antibodies are too new or have faded."
+    )
 table(wording.latest(estimates), index=False)
+if len(estimates) > 1:
+    say("The methods count a person as infected for different lengths of time, so those figures are not like for like.")
 
 # %% [markdown]
 # ## Infections and confirmed cases
@@ -90,7 +93,7 @@ bullets(left_out.values(), "None: every method that was asked for ran.")
 
 # %%
 say(wording.trust(lead))
-table(wording.scores().iloc[:, [0, 1, 2, 4]], index=False)
+table(wording.short_scores(), index=False)
 say(
     "The table scores each entrant against the CDC's antibody surveys of US states. A positive bias means too high. "
     "An in-sample entrant was fitted to those surveys, which flatters it. "

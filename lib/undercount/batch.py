@@ -56,9 +56,9 @@ Load = Callable[[], Series | Outcome]  # an outcome if there is nothing left to 
 def estimate_region(series: Series, names: Sequence[str] | None, assumptions: Assumptions) -> Outcome:
     estimates, left_out = methods.estimate_all(series, names, assumptions)
     if not estimates:
-        return Outcome(
-            series.region, series.name, TOO_LITTLE, " ".join(left_out.values()), notes={"data": series.notes}
-        )
+        # Unless methods were named, the one that needs least speaks for all.
+        reason = " ".join(left_out.values()) if names else left_out["combined"]
+        return Outcome(series.region, series.name, TOO_LITTLE, reason, left_out=left_out, notes={"data": series.notes})
     latest = {
         name: {**result.latest.to_dict(), "date": f"{result.latest['date']:%Y-%m-%d}"}
         for name, result in estimates.items()

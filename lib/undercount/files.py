@@ -62,10 +62,10 @@ def as_text(cell: object) -> object:
     return cell
 
 
-def to_csv(table: "pd.DataFrame", *, header: bool = True, digits: int = 8) -> str:
+def to_csv(table: "pd.DataFrame", *, digits: int = 8) -> str:
     words = table.select_dtypes(exclude=["number", "datetime", "bool"])
     safe = table.assign(**{name: column.map(as_text) for name, column in words.items()})
-    return safe.to_csv(index=False, header=header, float_format=f"%.{digits}g", lineterminator="\n")
+    return safe.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n")
 
 
 def file_stem(label: str) -> str:

@@ -33,7 +33,6 @@ _THEME = {
     "axes.titlesize": 11,
     "legend.frameon": False,
     "legend.fontsize": 9,
-    "text.parse_math": False,  # a dollar sign in a region's name is only that
 }
 
 
@@ -77,8 +76,13 @@ def finish(axes: Axes, y: str, x: str = "Date", title: str = "", legend: bool = 
     """Label the axes, thin out the dates, and add a legend if anything has a label."""
     axes.set(xlabel=x, ylabel=y, title=title)
     if isinstance(axes.xaxis.get_major_locator(), mdates.DateLocator):
-        locator = mdates.AutoDateLocator(minticks=3, maxticks=7)
-        axes.xaxis.set(major_locator=locator, major_formatter=mdates.ConciseDateFormatter(locator))
+        locator = mdates.AutoDateLocator(minticks=2, maxticks=7)
+        axes.xaxis.set(
+            major_locator=locator,
+            major_formatter=mdates.ConciseDateFormatter(
+                locator, offset_formats=["", "%Y", "%Y", "%b %Y", "%d %b %Y", "%d %b %Y"]
+            ),
+        )
     if legend and axes.get_legend_handles_labels()[0]:
         axes.legend()
 
@@ -93,4 +97,5 @@ def drawable(text: str, longest: int) -> str:
     """A name cut to length, with a mark for each letter that the figures' font lacks."""
     known = get_font(findfont("DejaVu Sans")).get_charmap()
     text = "".join(letter if ord(letter) in known else "\ufffd" for letter in text)
-    return text if len(text) <= longest else f"{text[: longest - 1]}\u2026"
+    text = text if len(text) <= longest else f"{text[: longest - 1]}\u2026"
+    return text.replace("$", r"\$")  # or it would be read as mathematics

@@ -53,7 +53,7 @@ def run(options: Namespace) -> int:
 def _describe(outcome: Outcome) -> None:
     title = outcome.name if outcome.name == outcome.region else f"{outcome.name} ({outcome.region})"
     if outcome.status != batch.DONE:
-        print(selection.printable(f"{title}: {outcome.status}. {outcome.reason}"))
+        print(selection.printable(f"{title}: {outcome.status}. {'' if outcome.left_out else outcome.reason}"))
     else:
         lead = outcome.latest[outcome.headline]
         headline = (

@@ -9,7 +9,6 @@ from undercount.errors import TooLittleData
 from undercount.methods import monte_carlo
 from undercount.methods.parameters import DRAWS, SEED, Parameter
 from undercount.methods.result import Curves
-from undercount.solvers import delay
 from undercount.solvers.windows import daily, moving_mean
 
 PARAMETERS = {
@@ -51,8 +50,8 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
         )
 
     rng = monte_carlo.generator(series.region, p.seed)
-    ratio = np.r_[p.ratio, delay.lognormal(rng, p.ratio, p.ratio * p.ratio_error / 1.96, p.draws)]
-    stay = np.r_[p.stay, delay.lognormal(rng, p.stay, p.stay * p.stay_error / 1.96, p.draws)]
+    ratio = np.r_[p.ratio, monte_carlo.lognormal(rng, p.ratio, p.ratio * p.ratio_error / 1.96, p.draws)]
+    stay = np.r_[p.stay, monte_carlo.lognormal(rng, p.stay, p.stay * p.stay_error / 1.96, p.draws)]
     detectable = np.r_[p.detectable_days, rng.uniform(p.detectable_days_low, p.detectable_days, p.draws)]
 
     admitted = moving_mean(daily(counts.to_numpy()))[:, None]

@@ -32,7 +32,7 @@ PARAMETERS = {
 }
 ASSUMPTION = "confirmed cases are distinct residents, and infections hide as they did in US states in 2020"
 FEWEST_DAYS = 14
-COEFFICIENTS = Path(__file__).with_name("coefficients.json")
+COEFFICIENTS = Path(__file__).parents[1] / "coefficients.json"
 OUTSET, FADING_DAYS = pd.Timestamp("2020-03-15"), 60  # scarce tests and untried care, and how fast they passed
 USUAL_POSITIVITY = 0.1
 MEMORY_DAYS = 60  # how fast what a region's surveys taught fades, for infections after the last of them

@@ -73,6 +73,8 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
     notes = []
     if not best.converged:
         notes.append(f"The iteration did not converge in {best.passes} passes, so the recent estimates are unstable.")
+    if np.ptp(best.rates) < 1e-6:
+        notes.append("The fit found no trend in ascertainment. If testing grew, it overstates recent infections.")
     if not best.score < POOR_SCORE:
         notes.append("The fit is poor: daily deaths do not keep in step with the estimated current infections.")
     diagnostics = {

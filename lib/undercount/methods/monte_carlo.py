@@ -16,3 +16,9 @@ def central_and_bounds(solutions: Values) -> Values:
     ordered = np.sort(solutions[:, 1:], axis=1)
     tail = round(0.025 * (ordered.shape[1] - 1))
     return np.array([solutions[:, 0], ordered[:, tail], ordered[:, -1 - tail]])
+
+
+def lognormal(rng: np.random.Generator, mean: float, sd: float, draws: int) -> Values:
+    """Lognormal draws with this mean and standard deviation."""
+    variance = np.log1p((sd / mean) ** 2)
+    return rng.lognormal(np.log(mean) - variance / 2, np.sqrt(variance), draws)

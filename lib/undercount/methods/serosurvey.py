@@ -94,7 +94,9 @@ def _one_wave(series: Series, totals: pd.Series, cases: pd.Series, survey: Surve
     new_cases, share = daily(totals.to_numpy())[-len(cases) :], max(read.share, 1e-6)
     setting = sirx.Setting(series.population, 1 / p.infectious_days, p.ramp_days, read.day, share, read.sensitivity,
                            read.specificity)  # fmt: skip
-    start = sirx.staged_start(counts, new_cases, setting._replace(weight=0), FIRST_GUESS)  # a survey may not fit that guess
+    start = sirx.staged_start(
+        counts, new_cases, setting._replace(weight=0), FIRST_GUESS
+    )  # a survey may not fit that guess
     fit = sirx.calibrate(counts, new_cases, setting, start.ramp)
     # The fit takes the survey for exact. Refitting a slightly lower one shows what its error does.
     lower = sirx.calibrate(counts, new_cases, setting._replace(reading=0.99 * share), fit.ramp)

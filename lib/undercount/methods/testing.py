@@ -44,8 +44,8 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
         y = np.maximum(x, y)
 
     rng = monte_carlo.generator(series.region, p.seed)
-    r = np.r_[p.r, np.clip(1 - delay.lognormal(rng, 1 - p.r, p.r_sd, p.draws), 0, 0.995)]
-    tau = np.r_[p.tau, np.maximum(delay.lognormal(rng, p.tau, p.tau_sd, p.draws), 1)]
+    r = np.r_[p.r, np.clip(1 - monte_carlo.lognormal(rng, 1 - p.r, p.r_sd, p.draws), 0, 0.995)]
+    tau = np.r_[p.tau, np.maximum(monte_carlo.lognormal(rng, p.tau, p.tau_sd, p.draws), 1)]
     # Heavy testing makes the equation stiff. The step ignores the draws, so the central value does too.
     stiffness = 4 * y.max() * p.r / (1 - p.r)
     pace, days = min(max(math.ceil(stiffness), 1), MOST_STEPS_A_DAY), len(x)

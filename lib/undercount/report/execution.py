@@ -3,6 +3,7 @@
 import base64
 import json
 import logging
+import os
 import re
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -42,6 +43,9 @@ def execute(name: str, parameters: Mapping[str, Any], beside: Mapping[str, bytes
     declared = "\n".join(cell.source for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
     if unknown := set(parameters) - set(re.findall(r"^(\w+) =", declared, re.MULTILINE)):  # papermill would only warn
         raise InputError(f"The notebook {name} has no parameter {', '.join(sorted(unknown))}.")
+    for variable in ("UNDERCOUNT_MIRROR", "UNDERCOUNT_CACHE"):  # the kernel works in another folder
+        if os.environ.get(variable):
+            os.environ[variable] = str(Path(os.environ[variable]).absolute())
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         for file, content in (beside or {}).items():

@@ -50,7 +50,7 @@ def write_index(folder: Path) -> Path:
     page = pages.render(
         "site", title="How many people were really infected?", links={}, papers=methods.PAPERS,
         tally=ledger.tally(pd.read_csv(folder / "reproduction.csv")), full=ledger.is_full(folder / "reproduction.csv"),
-        scores=tests[next(iter(tests))]["adjusted"], has_comparison=(folder / "notebooks/comparison.html").is_file(),
+        scores=wording.short_scores(), has_comparison=(folder / "notebooks/comparison.html").is_file(),
         reports=sorted(path.stem for path in folder.glob("reports/*.html") if path.stem != "index"),
     )  # fmt: skip
     files.write(folder / "index.html", page)

@@ -12,8 +12,10 @@ from undercount.scoring import scoreboard
 from undercount.words import interval, listed, people, percent
 
 Sentence = tuple[str, str]  # the text, and the lead in bold before it
+FEW_CASES = 100
+FAR_TOO_HIGH = 10  # points of bias
 BASED_ON = {
-    "combined": "all the counts at hand",
+    "combined": "whichever counts and surveys the region has",
     "testing": "cases and tests",
     "deaths": "cases and deaths",
     "admissions": "hospital data",
@@ -37,13 +39,18 @@ def answer(result: Estimate) -> list[Sentence]:
 
     (ever, about_ever), (now, about_now) = headcount("ever_infected"), headcount("currently_infected")
     found = [(about_ever, f"By {when}, about {ever} people had ever been infected.")]
-    found.append((about_now, f"On {when}, about {now} were infected at the time."))
+    if last["currently_infected"] * series.population < 1:
+        found.append(("A few infections can go unseen, so this is not a zero.", f"On {when}, hardly anyone was infected."))
+    else:
+        found.append((about_now, f"On {when}, about {now} were infected."))
     if last["ascertainment"] > 0:
         confirmed = last["ascertainment"] * last["ever_infected"]
         central, low, high = (last[f"ever_infected{end}"] / confirmed for end in ("", "_low", "_high"))
         cases = f"{confirmed * series.population:,.0f}"
         about = f"By {when}, {cases} had been confirmed (95% interval: {low:.1f} to {high:.1f} infections for each)."
         found.append((about, f"There were about {central:.1f} infections for each confirmed case."))
+        if confirmed * series.population < FEW_CASES:
+            found.append(("With so few cases, chance matters more than the intervals show.", "Take care."))
     else:
         found.append(("With no confirmed cases in the data, infections for each case cannot be given.", ""))
     found += [(note, "Take care.") for note in result.notes if FAILS in note or "vaccination" in note]
@@ -51,9 +58,15 @@ def answer(result: Estimate) -> list[Sentence]:
 
 
 def basis(result: Estimate) -> str:
-    text = f"These figures are from the {result.method} method, which uses {BASED_ON.get(result.method, 'its signals')}."
+    text = (
+        f"These figures are from the {result.method} method, which uses {BASED_ON.get(result.method, 'its signals')}."
+    )
+    if days := result.parameters.get("infected_days"):
+        text += f" It counts a person as infected for {days} days."
     if result.diagnostics.get("extrapolating"):
         text += " It was fitted to whole US states, so here it is extrapolating, and its intervals are wider."
+    if result.series.kind == "country" and result.series.region != "US":
+        text += " Where most cases and deaths go unrecorded, the truth can lie above the whole interval."
     return text
 
 
@@ -62,28 +75,34 @@ def agreement(estimates: Mapping[str, Estimate]) -> str:
     least, most = min(shares, key=shares.__getitem__), max(shares, key=shares.__getitem__)
     if len(shares) == 1:
         return f"Only the {least} method ran. It puts the share ever infected at {percent(shares[least])}."
-    text = f"The estimates of the share ever infected run from {percent(shares[least])} by {least} "
-    text += f"to {percent(shares[most])} by {most}."
-    if impossible := [name for name, share in shares.items() if share > 1]:
-        text += f" More than 100% is impossible, so an assumption of {listed(impossible)} fails here."
+    text = f"The share ever infected runs from {percent(shares[least])} by the {least} method "
+    text += f"to {percent(shares[most])} by the {most} method."
+    if shares[most] > 1:
+        text += " More than 100% is impossible, and shows that a method's assumptions fail here."
+    bias = scoreboard.committed()["bias"]
+    if high := [name for name in shares if bias.get(name, 0) > FAR_TOO_HIGH]:
+        text += f" Give little weight to {listed(high)}, which ran far above the surveys of US states."
     return text
 
 
 def latest(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
     rows = [
-        (f"{name}, from {BASED_ON.get(name, 'its own signals')}", interval(result.latest, "ever_infected"),
-         interval(result.latest, "currently_infected"), day(result.latest["date"]))
+        (name, interval(result.latest, "ever_infected"), interval(result.latest, "currently_infected"),
+         day(result.latest["date"]))
         for name, result in estimates.items()
     ]  # fmt: skip
-    return pd.DataFrame(rows, columns=["Method", "Ever infected", "Infected at the time", "On"])
+    return pd.DataFrame(rows, columns=["Method", "Ever infected (95%)", "Infected at the time (95%)", "On"])
+
+
+def evidence(estimates: Mapping[str, Estimate]) -> str:
+    uses = "; ".join(f"{name} uses {BASED_ON.get(name, 'its own signals')}" for name in estimates)
+    return f"Most infections are never confirmed, so they must be inferred. Of the methods here, {uses}."
 
 
 def peak(result: Estimate) -> str:
     weekly = result.table.set_index("date")["new_infections"].rolling(7, center=True, min_periods=1).mean()
-    return (
-        f"Infections peaked at about {people(weekly.max())} a day around {day(weekly.idxmax())}, "
-        f"and were about {people(weekly.iloc[-1])} a day at the end."
-    )
+    most, last = (f"about {people(rate)}" if rate >= 1 else "under one" for rate in (weekly.max(), weekly.iloc[-1]))
+    return f"Infections peaked at {most} a day around {day(weekly.idxmax())}, and were {last} a day at the end."
 
 
 def confirmed(result: Estimate) -> str:
@@ -124,6 +143,10 @@ def scores(test: str = scoreboard.LABORATORY, comparison: str = "adjusted") -> p
         "Interval width, points": ["" if pd.isna(value) else f"{value:.1f}" for value in board["width"]],
         "Surveys": board["rows"].to_numpy(),
     })  # fmt: skip
+
+
+def short_scores() -> pd.DataFrame:
+    return scores()[["Entrant", "Mean error, points", "Bias, points", "Interval coverage"]]
 
 
 def cautions(estimates: Mapping[str, Estimate]) -> list[str]:

@@ -1,17 +1,23 @@
 """Predict every survey by every entrant, and score the entrants on the same rows."""
 
+import json
+import os
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from undercount import methods
+from undercount import files, methods
 from undercount.data import pinned, regions, serology
 from undercount.data.series import Series
 from undercount.data.serology import DIALYSIS, LABORATORY, SPRING
-from undercount.files import HOME
+from undercount.methods.combined import Coefficients
 from undercount.scoring import entrants, training
 from undercount.scoring.entrants import Curve
 
@@ -43,46 +49,19 @@ def states() -> dict[str, Series]:
 
 def predictions(surveyed: Mapping[str, Series]) -> pd.DataFrame:
     """A row for each test, entrant and survey."""
-    earlier = {code: replace(s, surveys=s.until(FORECAST_FROM).surveys) for code, s in surveyed.items()}
+    earlier = {code: _earlier(series) for code, series in surveyed.items()}
     lessons = {code: training.lesson(series) for code, series in surveyed.items()}
-    whole = training.train(list(lessons.values()))
-    forecaster = training.train([training.lesson(series) for series in earlier.values() if series.surveys])
-    ratios, early_ratios = _case_ratios(surveyed), _case_ratios(earlier)
-    rows = []
-    for code, series in tqdm(surveyed.items(), "Scoring", unit="state"):
-        others = training.train([lesson for other, lesson in lessons.items() if other != code], whole)
-        spring = replace(series, surveys=tuple(survey for survey in series.surveys if survey.source != LABORATORY))
-        fixed = list(_unfitted(series))
-        held_out: list[Entry] = [
-            ("combined", entrants.trained(series, others), False),
-            (MULTIPLIER, entrants.cases(series) * _multiplier(ratios[ratios["region"] != code]), False),
-        ]
-        seen: list[Entry] = [
-            ("serosurvey", entrants.method(series, "serosurvey"), True),
-            (UPDATED, entrants.trained(series, others, "use"), True),
-        ]
-        from_spring: list[Entry] = [
-            ("serosurvey", entrants.method(spring, "serosurvey"), False),
-            (UPDATED, entrants.trained(spring, others, "use"), False),
-        ]
-        forecasts: list[Entry] = [
-            ("combined", entrants.trained(series, forecaster), False),
-            (UPDATED, entrants.trained(earlier[code], forecaster, "use"), False),
-            ("serosurvey", entrants.method(earlier[code], "serosurvey"), False),
-            (MULTIPLIER, entrants.cases(series) * _multiplier(early_ratios), False),
-        ]
-        for survey in series.surveys:
-            tests = {survey.source: held_out + seen}
-            if survey.source == LABORATORY:
-                tests |= {EARLY_ONLY: held_out + from_spring} if spring.surveys else {}
-                tests |= {FORECAST: forecasts} if survey.date > FORECAST_FROM else {}
-            about = {"region": code, "date": survey.date, "observed": survey.reading, "error": survey.standard_error}
-            for test, entries in tests.items():
-                for name, curve, saw in entries + fixed:
-                    if curve is not None and (read := entrants.readings(curve, survey)):
-                        saw = saw or (name == "Garcia-Carreras" and survey.source == LABORATORY)
-                        rows.append({"test": test, "entrant": name, "in_sample": saw, **about, **read})
-    return _same_rows(pd.DataFrame(rows))
+    predict = partial(
+        _predict_state,
+        lessons=lessons,
+        whole=training.train(list(lessons.values())),
+        forecaster=training.train([training.lesson(series) for series in earlier.values() if series.surveys]),
+        ratios=_case_ratios(surveyed),
+        early_multiplier=_multiplier(_case_ratios(earlier)),
+    )
+    with ProcessPoolExecutor(min(os.cpu_count() or 1, 4), get_context("spawn")) as pool:
+        by_state = tqdm(pool.map(predict, surveyed.values()), "Scoring", len(surveyed), unit="state")
+        return _same_rows(pd.DataFrame([row for rows in by_state for row in rows]))
 
 
 def scores(predicted: pd.DataFrame) -> pd.DataFrame:
@@ -116,11 +95,68 @@ def metrics(board: pd.DataFrame) -> dict[str, dict[str, float]]:
     }
 
 
+def write(folder: Path) -> None:
+    predicted = predictions(states())
+    board = scores(predicted)
+    files.write(folder / "predictions.csv", files.to_csv(predicted, digits=5))
+    files.write(folder / "scoreboard.csv", files.to_csv(board))
+    files.write(folder / "metrics.json", json.dumps(metrics(board), indent=2) + "\n")
+
+
 def committed(test: str = LABORATORY, comparison: str = "adjusted") -> pd.DataFrame:
     """One test of the scoreboard that comes with the package, best first. It needs no download."""
-    board = pd.read_csv(HOME / "outputs/scoreboard.csv")
+    board = pd.read_csv(files.HOME / "outputs/scoreboard.csv")
     chosen = board[(board["test"] == test) & (board["comparison"] == comparison)]
     return chosen.drop(columns=["test", "comparison"]).set_index("entrant")
+
+
+def _predict_state(
+    series: Series,
+    lessons: Mapping[str, training.Lesson],
+    whole: Coefficients,
+    forecaster: Coefficients,
+    ratios: pd.DataFrame,
+    early_multiplier: float,
+) -> list[dict[str, object]]:
+    code, earlier, rows = series.region, _earlier(series), []
+    others = training.train([lesson for other, lesson in lessons.items() if other != code], start=whole)
+    spring = replace(series, surveys=tuple(survey for survey in series.surveys if survey.source != LABORATORY))
+    fixed = list(_unfitted(series))
+    held_out: list[Entry] = [
+        ("combined", entrants.trained(series, others), False),
+        (MULTIPLIER, entrants.cases(series) * _multiplier(ratios[ratios["region"] != code]), False),
+    ]
+    seen: list[Entry] = [
+        ("serosurvey", entrants.method(series, "serosurvey"), True),
+        (UPDATED, entrants.trained(series, others, "use"), True),
+    ]
+    from_spring: list[Entry] = [
+        ("serosurvey", entrants.method(spring, "serosurvey"), False),
+        (UPDATED, entrants.trained(spring, others, "use"), False),
+    ]
+    forecasts: list[Entry] = [
+        ("combined", entrants.trained(series, forecaster), False),
+        (UPDATED, entrants.trained(earlier, forecaster, "use"), False),
+        ("serosurvey", entrants.method(earlier, "serosurvey"), False),
+        (MULTIPLIER, entrants.cases(series) * early_multiplier, False),
+    ]
+    for survey in series.surveys:
+        tests = {survey.source: held_out + seen}
+        if survey.source == LABORATORY:
+            tests |= {EARLY_ONLY: held_out + from_spring} if spring.surveys else {}
+            tests |= {FORECAST: forecasts} if survey.date > FORECAST_FROM else {}
+        about = {"region": code, "date": survey.date, "observed": survey.reading, "error": survey.standard_error}
+        for test, entries in tests.items():
+            for name, curve, saw in entries + fixed:
+                if curve is not None and (read := entrants.readings(curve, survey)):
+                    saw = saw or (name == "Garcia-Carreras" and survey.source == LABORATORY)
+                    rows.append({"test": test, "entrant": name, "in_sample": saw, **about, **read})
+    return rows
+
+
+def _earlier(series: Series) -> Series:
+    """All the counts, but only the surveys that a forecaster would have had."""
+    return replace(series, surveys=series.until(FORECAST_FROM).surveys)
 
 
 def _unfitted(series: Series) -> Iterator[Entry]:

@@ -15,8 +15,10 @@ from undercount.solvers.windows import lagged, moving_mean
 
 LEVELS = np.linspace(-1, 2, 16)
 TOLERANCE = 1e-4
-# The step taken towards each new iterate, and the passes allowed. The second is for when no level settles.
-DAMPED = ((0.7, 60), (0.3, 2000))
+STEP = 0.4  # how far the damped iteration goes towards each new iterate
+REVIEW = 20  # passes between looks at which unsettled levels are worth going on with
+PATIENCE = 300  # passes after which any settled level will do
+LEAD = 0.97  # an unsettled level goes on while its score is under this share of the best settled one's
 FEWEST_DAYS = 4
 
 
@@ -168,6 +170,9 @@ class Iteration:
                 )
                 for i in np.flatnonzero(done)
             ]
+            if step < 1 and passes % REVIEW == 0 and (scores := [run.score for run in finished]):
+                behind = np.array([not self.score(row) < LEAD * min(scores) for row in new_current])
+                done |= behind | (passes >= PATIENCE)
             if step < 1 and passes > 1:
                 # Going only part of the way keeps every fixed point, and breaks the cycles around them.
                 new_rates, new_current = rates + step * (new_rates - rates), current + step * (new_current - current)
@@ -187,11 +192,7 @@ class Iteration:
     def best(self, start: Values, published_passes: int) -> Run:
         if not self.outbreak.revised:
             return min(self.runs(start, 1, published_passes), key=lambda run: run.score)
-        for step, most_passes in DAMPED:
-            runs = self.runs(start, step, most_passes)
-            if any(run.converged for run in runs):
-                break
-        return min(runs, key=lambda run: (not run.converged, run.score))
+        return min(self.runs(start, STEP, 2000), key=lambda run: (not run.converged, run.score))
 
     def limit(self, rates: Values, ifr: float) -> tuple[Values, Values]:
         """Cumulative and current infections at another fatality ratio."""

@@ -82,9 +82,3 @@ def lower_bound(x: Values, y: Values, r: float) -> Values:
     """P2: every test was made today, and no infection has cleared."""
     b = r * y + 1 - r
     return 2 * x / (b + np.sqrt(b**2 - 4 * r * (1 - r) * x))  # the smaller root, in a form that does not cancel
-
-
-def lognormal(rng: np.random.Generator, mean: float, sd: float, draws: int) -> Values:
-    """Lognormal draws with this mean and standard deviation."""
-    variance = np.log1p((sd / mean) ** 2)
-    return rng.lognormal(np.log(mean) - variance / 2, np.sqrt(variance), draws)

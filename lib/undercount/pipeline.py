@@ -1,0 +1,98 @@
+"""The main job, `python -m undercount.pipeline`, and the stages that dvc.yaml runs through it."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from tqdm import tqdm
+
+from undercount import batch, files, methods, settings
+from undercount.commands import reproduce, selection
+from undercount.data import sources
+from undercount.errors import InputError
+from undercount.report import execution, ledger, regional, site
+from undercount.scoring import scoreboard, training
+
+OUTPUTS, PARAMS = files.HOME / "outputs", files.HOME / "params.yaml"
+
+
+def main_job() -> int:
+    settings.read(PARAMS)  # so that a typo costs no time
+    if sources.missing(tqdm(sources.pins(), "Sources", unit="file")):
+        folder = reproduce.reproduce(OUTPUTS)
+        reports(folder, ["DEMO"])
+        site.write_index(folder)
+        print(f"Open {files.shown(folder / 'reports/DEMO.html')}")
+        return 0
+    if not (files.HOME / ".git").exists():  # a ZIP download
+        _dvc("config", "--local", "core.no_scm", "true")
+    if _dvc("repro") != 0:
+        return 1
+    print(f"Open {files.shown(OUTPUTS / 'index.html')}")
+    return 0
+
+
+def train() -> None:
+    training.save(training.train([training.lesson(series) for series in scoreboard.states().values()]))
+
+
+def score() -> None:
+    scoreboard.write(OUTPUTS)
+
+
+def notebook(name: str) -> None:
+    chosen = settings.read(PARAMS)
+    method = methods.PAPERS.get(name, "combined")
+    place = {key: None if value is None else str(value) for key, value in chosen["papers"].get(name, {}).items()}
+    site.write_notebook(OUTPUTS, name, {**place, **chosen["assumptions"].get(method, {})})
+
+
+def tally() -> None:
+    print(ledger.tally(site.write_ledger(OUTPUTS)).to_string())
+
+
+def reports(folder: Path = OUTPUTS, regions: list[str] | None = None) -> None:
+    chosen = settings.read(PARAMS)
+    wanted = regions or chosen["regions"] or ["DEMO"]
+    loaders = selection.public(wanted, None, None if regions else chosen["as_of"])
+    outcomes, _ = regional.build(
+        folder / "reports", loaders, regional.Order("report", None, chosen["assumptions"]), None, None
+    )
+    selection.print_status(outcomes)
+    if not any(outcome.status == batch.DONE for outcome in outcomes):
+        raise InputError(f"No report could be made. Check the regions in {PARAMS.name}.")
+
+
+def front_page() -> None:
+    site.write_index(OUTPUTS)
+
+
+def refresh(*names: str) -> None:
+    """Execute the committed notebooks again, from their scripts."""
+    if not sources.available():
+        raise InputError(f"The committed notebooks hold full results, which need the data. {sources.REMEDY}")
+    for name in tqdm(names or sorted(path.stem for path in (files.HOME / "notebooks").glob("*.py")), unit="notebook"):
+        files.write(execution.source(name).with_suffix(".ipynb"), execution.to_bytes(execution.execute(name, {})))
+
+
+def _dvc(*arguments: str) -> int:
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])  # stages call `python`
+    environment = {**os.environ, "PATH": path}
+    return subprocess.run(
+        [sys.executable, "-m", "dvc", *arguments], cwd=files.HOME, env=environment, check=False
+    ).returncode
+
+
+if __name__ == "__main__":
+    stages = {
+        stage.__name__: stage for stage in (main_job, train, score, notebook, tally, reports, front_page, refresh)
+    }
+    stage, *rest = sys.argv[1:] or ["main_job"]
+    try:
+        if stage not in stages:
+            raise InputError(f"No stage is called {stage!r}. Choose from: {', '.join(stages)}.")
+        sys.exit(stages[stage](*rest))
+    except InputError as error:
+        print(f"undercount: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -63,6 +63,15 @@ class Survey:
     def standard_error(self) -> float:
         return (self.high - self.low) / (2 * 1.96)
 
+    @property
+    def caution(self) -> str | None:
+        if self.reading > 1 - self.assay.specificity:
+            return None
+        return (
+            f"The survey of {self.date:%Y-%m-%d} reads no more than its assay's false positives; "
+            "the prevalence that it implies is bounded at zero."
+        )
+
     def weights(self, dates: pd.DatetimeIndex) -> NDArray[np.float64]:
         """What an infection on each date adds to the reading, beyond false positives: Halem's equation 13."""
         ages = (self.date - dates).days.to_numpy()

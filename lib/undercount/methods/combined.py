@@ -144,6 +144,7 @@ def run(series: Series, p: SimpleNamespace, k: Coefficients | None = None) -> Cu
         since = (s.dates - max(one.date for one in surveys)).days.to_numpy()
         memory = np.exp(-np.maximum(since, 0) / MEMORY_DAYS)
         notes.append(f"The region's own surveys ({len(surveys)}) scale unconfirmed infections by {np.exp(shift):.2f}.")
+        notes += [one.caution for one in surveys if one.caution]
 
     sd = np.sqrt(whole**2 - memory**2 * (kept**2 - left**2)) * np.where(later, 1 + (p.widening - 1) / 2, 1)
     factors = np.exp(memory * shift + np.outer([0, -1.96, 1.96], sd))
@@ -177,4 +178,5 @@ def _learned(
         return daily(hidden.ever_infected(confirmed, unconfirmed * np.exp(shifts))) @ weights + false_positives
 
     observed, sampling = np.array([(one.reading, max(one.standard_error, 1e-3)) for one in surveys]).T
+    observed = np.maximum(observed, false_positives)
     return hidden.update(predict, observed, sampling, noise, prior)

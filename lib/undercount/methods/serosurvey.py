@@ -48,12 +48,7 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
     notes = []
     if outside := len(series.surveys) - len(surveys):
         notes.append(f"{outside} of the surveys fall outside the days with cases, and were left out.")
-    notes += [
-        f"The survey of {survey.date:%Y-%m-%d} reads no more than its assay's false positives; "
-        "the prevalence that it implies is bounded at zero."
-        for survey in surveys
-        if survey.reading <= 1 - survey.assay.specificity
-    ]
+    notes += [survey.caution for survey in surveys if survey.caution]
     if p.variant == "published":
         if len(surveys) > 1:
             notes.append("The published variant fits one wave to one survey; it used the first.")

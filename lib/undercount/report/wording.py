@@ -40,7 +40,9 @@ def answer(result: Estimate) -> list[Sentence]:
     (ever, about_ever), (now, about_now) = headcount("ever_infected"), headcount("currently_infected")
     found = [(about_ever, f"By {when}, about {ever} people had ever been infected.")]
     if last["currently_infected"] * series.population < 1:
-        found.append(("A few infections can go unseen, so this is not a zero.", f"On {when}, hardly anyone was infected."))
+        found.append(
+            ("A few infections can go unseen, so this is not a zero.", f"On {when}, hardly anyone was infected.")
+        )
     else:
         found.append((about_now, f"On {when}, about {now} were infected."))
     if last["ascertainment"] > 0:

@@ -14,6 +14,7 @@ CONFIRMATION_KNOT_DAYS = 60
 CASE_ERROR = 0.15  # of a week's log count
 FEW_CASES = 5  # added before taking logs, so that an empty week is no outlier
 BEND = 0.5  # the usual change of log b from one knot to the next
+FASTEST_CONFIRMATION = 0.5  # k, a day: hardly anyone is confirmed within two days of infection
 NUDGE = 1e-6
 
 
@@ -78,8 +79,9 @@ def fit(
         surveys = (predicted(path) - [[r.share] for r in readings]) / [[r.error] for r in readings]
         priors = [np.diff(logs[1:split], axis=0) / BEND, np.diff(logs[split:], axis=0) / k_step]
         confirmed_share = logs[split:].mean(axis=0, keepdims=True) - np.log(recovery / 4)
-        # The last term is loose. It keeps k finite where the surveys find no more than the confirmed cases.
-        return np.vstack([(weekly - observed) / CASE_ERROR, surveys, *priors, confirmed_share / 2])
+        # These two are loose. They keep k finite where the surveys find no more than the confirmed cases.
+        priors += [confirmed_share / 2, np.exp(logs[split:]) / FASTEST_CONFIRMATION]
+        return np.vstack([(weekly - observed) / CASE_ERROR, surveys, *priors])
 
     def jacobian(logs: Values) -> Values:
         columns = errors(_nudged(logs))

@@ -276,7 +276,7 @@ def explore(multiplier, ifr, floor):
     changed = uc.estimate(series, multiplier=multiplier, ifr=ifr, floor=floor, surveys="ignore").table
     page, axes = figure(size=(7, 3.2))
     rows = estimates["combined"].table
-    line(axes, rows["date"], 100 * rows["ever_infected"], OTHER, "the parameters above")
+    axes.plot(rows["date"], 100 * rows["ever_infected"], color=OTHER, label="the parameters above")
     band(axes, changed, label=f"cases x {multiplier:g}, or {floor:.0%} of deaths / {ifr:.2%}")
     charts.surveys(axes, series)
     finish(axes, "Ever infected (% of people)")

@@ -342,9 +342,9 @@ say(f"These settings imply that {percent(ratio * detectable_days / 3.31e6)} of i
 def explore(ratio, stay, detectable_days):
     changed = uc.estimate(series, "admissions", ratio=ratio, stay=stay, detectable_days=detectable_days, draws=20).table
     page, axes = figure(size=(7, 3.2))
-    line(axes, result.table["date"], 100 * result.table["ever_infected"], OTHER, "the parameters above")
+    axes.plot(result.table["date"], 100 * result.table["ever_infected"], color=OTHER, label="the parameters above")
     label = f"ratio {ratio:g}, stay {stay:g} days, detectable {detectable_days:g} days"
-    line(axes, changed["date"], 100 * changed["ever_infected"], OURS, label)
+    axes.plot(changed["date"], 100 * changed["ever_infected"], color=OURS, label=label)
     finish(axes, "Ever infected (% of people)")
     return page
 

@@ -305,9 +305,9 @@ def explore(reading, ramp_days, infectious_days):
     changed = setting._replace(reading=reading, ramp_days=ramp_days, recovery=1 / infectious_days)
     refit = sirx.calibrate(cases, new_cases, changed, fit.ramp)
     page, axes = figure(size=(7, 3.2))
-    line(axes, dates, 100 * (1 - path.susceptible), OTHER, "the paper's settings")
+    axes.plot(dates, 100 * (1 - path.susceptible), color=OTHER, label="the paper's settings")
     label = f"reading {reading:.1%}, residual error {refit.residual_error:.3f}"
-    line(axes, dates, 100 * (1 - sirx.run(refit.ramp, changed, len(cases)).susceptible), OURS, label)
+    axes.plot(dates, 100 * (1 - sirx.run(refit.ramp, changed, len(cases)).susceptible), color=OURS, label=label)
     finish(axes, "Ever infected (% of people)")
     return page
 

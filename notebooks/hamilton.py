@@ -284,8 +284,8 @@ say(f"If every positive had had symptoms, the share would be {percent(result.dia
 def explore(r, tau):
     changed = uc.estimate(series, "testing", r=r, tau=tau, draws=20).table
     page, axes = figure(size=(7, 3.2))
-    line(axes, result.table["date"], 100 * result.table["ever_infected"], OTHER, "the parameters above")
-    line(axes, changed["date"], 100 * changed["ever_infected"], OURS, f"r = {r:.2f}, tau = {tau:g} days")
+    axes.plot(result.table["date"], 100 * result.table["ever_infected"], color=OTHER, label="the parameters above")
+    axes.plot(changed["date"], 100 * changed["ever_infected"], color=OURS, label=f"r = {r:.2f}, tau = {tau:g} days")
     finish(axes, "Ever infected (% of people)")
     return page
 

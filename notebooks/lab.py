@@ -32,7 +32,8 @@ seed = 0
 import pandas as pd
 
 import undercount as uc
-from undercount.plotting import DATA, figure, finish, line, method_line
+from undercount.methods import estimate_all
+from undercount.plotting import DATA, figure, finish, method_line
 from undercount.report import charts
 from undercount.report.classroom import Panel, show, table
 
@@ -58,11 +59,11 @@ show(charts.inputs(simulate()), "signals", "The simulated cases, tests, deaths, 
 
 
 # %%
-def compare(world, names=METHODS):
+def compare(world, names=METHODS, settings=None):
     page, axes = figure(size=(7, 3.3))
-    line(axes, world.truth.index, 100 * world.truth["ever_infected"], DATA, "simulated truth", linewidth=5, alpha=0.3)
-    for name in names:
-        method_line(axes, uc.estimate(world, name).table)
+    axes.plot(100 * world.truth["ever_infected"], color=DATA, label="simulated truth", linewidth=5, alpha=0.3)
+    for result in estimate_all(world, names, settings)[0].values():
+        method_line(axes, result.table)
     finish(axes, "Ever infected (% of people)")
     return page
 
@@ -136,27 +137,20 @@ table(pd.DataFrame({name: {fault: error(world, name) for fault, world in worlds.
 #
 # ## Your turn
 #
-# Break several assumptions at once. Can you make two faults hide each other? The built-in region `DEMO` is this world
-# with testing growth of 2.5 and a fatality fall of 0.3. To answer at once, the panel runs the methods with few draws
-# and few knots.
-
-# %%
-QUICK = {"testing": {"draws": 20}, "deaths": {}, "admissions": {"draws": 20}, "serosurvey": {"knot_days": 35}}
-
-
-def explore(**broken):
-    world = simulate(**broken)
-    page, axes = figure(size=(7, 3.3))
-    line(axes, world.truth.index, 100 * world.truth["ever_infected"], DATA, "simulated truth", linewidth=5, alpha=0.3)
-    for name, settings in QUICK.items():
-        method_line(axes, uc.estimate(world, name, **settings).table)
-    finish(axes, "Ever infected (% of people)")
-    return page
+# Choose a method, and break several assumptions at once. Can you make two faults hide each other? The built-in region
+# `DEMO` is this world with testing growth of 2.5 and a fatality fall of 0.3. To answer at once, the panel fits
+# `serosurvey` with half as many knots.
 
 
 # %%
-sliders = Panel(explore, testing_growth=(1, 0.5, 5, 0.1), fatality_fall=(0, 0, 0.9, 0.05),
-                antibody_half_life=(1000, 30, 1000, 10), missed_deaths=(0, 0, 0.9, 0.05))  # fmt: skip
+def explore(method, **broken):
+    return compare(simulate(**broken), [method], {"testing": {"draws": 20}, "serosurvey": {"knot_days": 28}})
+
+
+sliders = Panel(
+    explore, METHODS, testing_growth=(1, 0.5, 5, 0.1), fatality_fall=(0, 0, 0.9, 0.05),
+    antibody_half_life=(1000, 30, 1000, 10), missed_deaths=(0, 0, 0.9, 0.05),
+)  # fmt: skip
 sliders
 
 # %% [markdown]

@@ -369,8 +369,10 @@ def explore(ifr, death_delay):
     changed = uc.estimate(series, "deaths", ifr=ifr, death_delay=death_delay, recovery_delay=recovery_delay).table
     page, axes = figure(size=(7, 3.2))
     for rows, colour, label in [(result.table, OTHER, "as above"), (changed, OURS, f"{ifr:.2%}, {death_delay} days")]:
-        line(axes, rows["date"], 100 * rows["ever_infected"], colour, f"ever infected, {label}")
-        line(axes, rows["date"], 100 * rows["currently_infected"], colour, "currently infected", linestyle="--")
+        axes.plot(rows["date"], 100 * rows["ever_infected"], color=colour, label=f"ever infected, {label}")
+        axes.plot(
+            rows["date"], 100 * rows["currently_infected"], color=colour, label="currently infected", linestyle="--"
+        )
     finish(axes, "% of people")
     return page
 

@@ -52,12 +52,15 @@ def test_each_slider_redraws_the_figure(name, monkeypatch):
     monkeypatch.setattr(classroom, "have_data", lambda: False)  # skips the slow cells, which nbval runs
     monkeypatch.setattr(classroom, "region", lambda *_: uc.load("DEMO"))
     panel = runpy.run_path(str(execution.source(name)))["sliders"]
-    for slider in panel.sliders.values():
-        for end in (slider.min, slider.max):
+    broken = {"testing_growth": "testing", "antibody_half_life": "serosurvey"}  # in the lab, whom a slider affects
+    for key, slider in panel.sliders.items():
+        for buttons in panel.choices.values():
+            buttons.value = broken.get(key, "deaths")
+        for end in (slider.max, slider.min):
             before, moved = bytes(panel.picture.value), slider.value != end
             slider.value = end
             assert panel.message.value == ""
-            assert (bytes(panel.picture.value) != before) == moved, slider.description
+            assert (bytes(panel.picture.value) != before) == moved, key
 
 
 def test_a_misspelt_notebook_parameter_is_an_error():

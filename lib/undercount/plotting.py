@@ -60,14 +60,16 @@ def line(axes: Axes, x: Any, y: Any, colour: str = DATA, label: str | None = Non
 def method_line(axes: Axes, table: pd.DataFrame, column: str = "ever_infected") -> None:
     """One method's estimate in percent, in its own colour and dashes."""
     method = table["method"].iloc[0]
-    line(axes, table["date"], 100 * table[column], COLOURS[method], method, linestyle=DASHES.get(method, "-"))
+    axes.plot(
+        table["date"], 100 * table[column], color=COLOURS[method], label=method, linestyle=DASHES.get(method, "-")
+    )
 
 
 def band(axes: Axes, table: pd.DataFrame, column: str = "ever_infected", label: str | None = None) -> None:
     """One method's estimate and its 95% interval, in percent."""
     method = table["method"].iloc[0]
     colour = COLOURS.get(method, OTHER)
-    line(axes, table["date"], 100 * table[column], colour, label or method)
+    axes.plot(table["date"], 100 * table[column], color=colour, label=label or method)
     low, high = 100 * table[f"{column}_low"], 100 * table[f"{column}_high"]
     axes.fill_between(table["date"], low, high, color=colour, alpha=0.15, linewidth=0)
 

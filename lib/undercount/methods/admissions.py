@@ -61,6 +61,7 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
         notes.append(f"On {emptying} days beds empty faster than a {p.stay:g}-day stay allows; admissions there are 0.")
     nation = series.region == "US" and series.kind == "country"
     current = np.maximum(admitted, 0) / (100 * ratio * (1 if nation else series.population / US_POPULATION))
-    ever = np.cumsum(current, axis=0) / detectable
+    ever = np.cumsum(current, axis=0)
+    ever /= detectable
     bands = monte_carlo.central_and_bounds(ever), monte_carlo.central_and_bounds(current)
     return Curves(counts.index, *bands, (signal,), notes, {"signal": signal})

@@ -13,9 +13,14 @@ def generator(region: str, seed: int) -> np.random.Generator:
 
 def central_and_bounds(solutions: Values) -> Values:
     """From a row a day, whose first column is the central solution and the rest are draws."""
-    ordered = np.sort(solutions[:, 1:], axis=1)
-    tail = round(0.025 * (ordered.shape[1] - 1))
-    return np.array([solutions[:, 0], ordered[:, tail], ordered[:, -1 - tail]])
+    draws = solutions.shape[1] - 1
+    tail = round(0.025 * (draws - 1))
+    # A few days at a time stay in the processor's cache, and selecting is cheaper than sorting.
+    blocks = np.array_split(solutions[:, 1:], max(solutions.size // 50_000, 1))
+    low, high = (
+        np.concatenate([np.partition(block, k)[:, k].copy() for block in blocks]) for k in (tail, draws - 1 - tail)
+    )
+    return np.array([solutions[:, 0], low, high])
 
 
 def lognormal(rng: np.random.Generator, mean: float, sd: float, draws: int) -> Values:

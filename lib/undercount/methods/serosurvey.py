@@ -54,6 +54,8 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
             notes.append("The published variant fits one wave to one survey; it used the first.")
         ever, infectious, diagnostics = _one_wave(series, totals, cases, surveys[0], p)
     else:
+        if (spacing := len(cases) / (waves.MOST_KNOTS - 1)) > 1.25 * p.knot_days:
+            notes.append(f"Over so many days, transmission can change course only every {spacing:.0f} days.")
         ever, infectious, diagnostics = _many_waves(series, cases, surveys, p)
     if not diagnostics["converged"]:
         notes.append("The fit did not converge: an SIRX epidemic cannot match both these cases and these surveys.")

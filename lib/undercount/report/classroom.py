@@ -3,7 +3,7 @@
 import base64
 import io
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -85,9 +85,14 @@ def region(code: str, as_of: Day | None, vintage: Day | None, saved: str | None,
 
 
 class Panel:
-    """Sliders that redraw a figure. Each is given as name=(start, lowest, highest, step)."""
+    """Sliders that redraw a figure. Each is given as name=(start, lowest, highest, step).
 
-    def __init__(self, draw: Callable[..., Figure], **ranges: tuple[float, float, float, float]) -> None:
+    With `methods`, buttons above the sliders choose one, which is passed as `method`.
+    """
+
+    def __init__(
+        self, draw: Callable[..., Figure], methods: Sequence[str] = (), **ranges: tuple[float, float, float, float]
+    ) -> None:
         import ipywidgets  # slow to import, and a report has no sliders
 
         self.draw, self.picture, self.message = draw, ipywidgets.Image(format="png"), ipywidgets.Label()
@@ -99,15 +104,20 @@ class Panel:
             slider.readout_format = f".{max(0, math.ceil(-math.log10(step)))}f"
             slider.observe(self.redraw, "value")
             self.sliders[name] = slider
-        self.box = ipywidgets.VBox([*self.sliders.values(), self.message, self.picture])
+        self.choices = {"method": ipywidgets.ToggleButtons(options=methods)} if methods else {}
+        for choice in self.choices.values():
+            choice.observe(self.redraw, "value")
+        self.box = ipywidgets.VBox([*self.choices.values(), *self.sliders.values(), self.message, self.picture])
         self.redraw()
 
     def redraw(self, _: object = None) -> None:
         try:
-            figure = self.draw(**{name: slider.value for name, slider in self.sliders.items()})
+            figure = self.draw(**{name: control.value for name, control in (self.choices | self.sliders).items()})
         except InputError as error:  # an error in a callback would go to a log that nobody reads
             self.message.value = str(error).splitlines()[0]
             return
+        figure.set_layout_engine(None)  # fitting the margins would double the time, and make them jump
+        figure.subplots_adjust(left=0.1, right=0.98, bottom=0.17, top=0.96)
         packed = io.BytesIO()
         Image.fromarray(plotting.pixels(figure)).save(packed, "PNG", compress_level=1)
         self.picture.value, self.message.value = packed.getvalue(), ""

@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 from undercount.solvers import Values, antibody, sirx
 from undercount.solvers.windows import daily, moving_mean
 
-MOST_KNOTS = 40  # keeps the cost in proportion to the number of days
+MOST_KNOTS = 30  # keeps the cost in proportion to the number of days
 CONFIRMATION_KNOT_DAYS = 60
 CASE_ERROR = 0.15  # of a week's log count
 FEW_CASES = 5  # added before taking logs, so that an empty week is no outlier
@@ -91,7 +91,7 @@ def fit(
     with np.errstate(all="ignore"):
         if not np.isfinite(errors(start)).all():
             start[1:split] = np.log(recovery)  # a flat epidemic cannot overflow
-        best = least_squares(lambda logs: errors(logs)[:, 0], start, jacobian, ftol=1e-5, max_nfev=100)
+        best = least_squares(lambda logs: errors(logs)[:, 0], start, jacobian, ftol=1e-4, max_nfev=100)
         # Surveys that disagree among themselves widen the interval.
         weeks = len(observed)
         spread = sirx.covariance(best) * max(1, np.mean(best.fun[weeks : weeks + len(readings)] ** 2))

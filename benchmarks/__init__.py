@@ -1,0 +1,1 @@
+"""Speed and coverage, each beside its baseline or target. Run `make bench`."""

@@ -1,0 +1,57 @@
+"""`python -m benchmarks [NAME...]`. A full run writes outputs/benchmarks.json."""
+
+import json
+import os
+import platform
+import sys
+from pathlib import Path
+
+import numpy as np
+import scipy
+
+from benchmarks import batches, interactive, scaling, solvers
+from undercount import files
+
+BENCHMARKS = (
+    solvers.hamilton, solvers.halem, solvers.deaths, interactive.state, interactive.sliders, interactive.startup,
+    scaling.tenfold, batches.counties, batches.reports, batches.coverage,
+)  # fmt: skip
+
+
+def machine() -> dict[str, object]:
+    info = Path("/proc/cpuinfo")
+    names = (
+        [line.partition(": ")[2] for line in info.read_text().splitlines() if "model name" in line]
+        if info.exists()
+        else []
+    )
+    return {
+        "processor": names[0] if names else platform.processor(),
+        "cores": len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count(),
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "scipy": scipy.__version__,
+    }
+
+
+def main(names: list[str]) -> int:
+    known = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}
+    if set(names) - set(known):
+        sys.exit(f"Choose from: {', '.join(known)}.")
+    results = []
+    for name in names or known:
+        for found in known[name]():
+            print(json.dumps(found), flush=True)
+            results.append(found)
+    if not names:
+        files.write(
+            files.HOME / "outputs/benchmarks.json",
+            json.dumps({"machine": machine(), "results": results}, indent=1) + "\n",
+        )
+    return int(
+        not all(found.get("agree", True) for found in results)
+    )  # a slow machine is no failure; a wrong answer is
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

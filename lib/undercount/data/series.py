@@ -96,7 +96,12 @@ class Series:
 
     @cached_property
     def _repaired(self) -> tuple[pd.DataFrame, list[Repair]]:
-        return repair(self.reported)
+        counts, repairs = repair(self.reported)
+        if "cases" in counts and counts["cases"].max() > self.population:
+            repairs.append(
+                ("cases", f"Cases: there are more than the population of {self.population:,.0f}. Check both.")
+            )
+        return counts, repairs
 
     @property
     def counts(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME...]`. A full run writes outputs/benchmarks.json."""
+"""`python -m benchmarks [NAME...]`. Writes outputs/benchmarks.json, or renews the named parts of it."""
 
 import json
 import os
@@ -43,14 +43,13 @@ def main(names: list[str]) -> int:
         for found in known[name]():
             print(json.dumps(found), flush=True)
             results.append(found)
-    if not names:
-        files.write(
-            files.HOME / "outputs/benchmarks.json",
-            json.dumps({"machine": machine(), "results": results}, indent=1) + "\n",
-        )
-    return int(
-        not all(found.get("agree", True) for found in results)
-    )  # a slow machine is no failure; a wrong answer is
+    path = files.HOME / "outputs/benchmarks.json"
+    earlier = json.loads(path.read_bytes()) if names and path.exists() else {}
+    kept = earlier["results"] if earlier.get("machine") == machine() else []
+    latest = {found["work"]: found for found in [*kept, *results]}
+    files.write(path, json.dumps({"machine": machine(), "results": list(latest.values())}, indent=1) + "\n")
+    # A slow machine is no failure; a wrong answer is.
+    return int(not all(found.get("agree", True) for found in results))
 
 
 if __name__ == "__main__":

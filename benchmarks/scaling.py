@@ -4,6 +4,7 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from statistics import median
 
 import undercount as uc
 from benchmarks.timing import Result, result, timed
@@ -28,14 +29,16 @@ def tenfold() -> Iterator[Result]:
     yield _compare("regions", partial(many, 20), partial(many, 200))
 
 
-def _compare(what: str, usual: Callable[[], None], larger: Callable[[], None]) -> Result:
-    seconds = [timed(work, 3)[0] for work in (usual, larger)]
+def _compare(what: str, usual: Callable[[], object], larger: Callable[[], None]) -> Result:
+    # A machine's speed drifts, so the two take turns, and each turn lasts about as long.
+    turns = [(timed(lambda: [usual() for _ in range(10)], 1)[0] / 10, timed(larger, 1)[0]) for _ in range(3)]
+    seconds = [median(column) for column in zip(*turns, strict=True)]
     time, memory = seconds[1] / seconds[0], _peak(larger) / _peak(usual)
     figures = {"seconds": seconds[1], "baseline_seconds": seconds[0], "time_ratio": time, "memory_ratio": memory}
     return result(f"Ten times the {what}", "at most 12 times the time and memory", max(time, memory) <= 12, **figures)
 
 
-def _peak(work: Callable[[], None]) -> int:
+def _peak(work: Callable[[], object]) -> int:
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]

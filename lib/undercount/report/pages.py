@@ -55,7 +55,8 @@ class _Prose(mistune.HTMLRenderer):
         return super().link(text, f"{name}.html", title) if name in self.neighbours else text
 
     def inline_math(self, text: str) -> str:
-        return convert(text).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+        primed = text.replace("'", "\\text{\u2032}")  # raised as a superscript, a prime is too small to see
+        return convert(primed).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
 
     def block_math(self, text: str) -> str:
         import ziamath  # browsers stack fractions and sums well only with a mathematical font, so these are drawn

@@ -97,7 +97,7 @@ table(wording.short_scores(), index=False)
 say(
     "The table scores each entrant against the CDC's antibody surveys of US states. A positive bias means too high. "
     "An in-sample entrant was fitted to those surveys, which flatters it. "
-    "No survey checks the daily figures, or the number infected at the time."
+    "No survey checks the daily figures, or the number currently infected."
 )
 bullets(wording.cautions(estimates), "No method raised a caution.")
 

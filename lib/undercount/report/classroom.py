@@ -48,11 +48,10 @@ def table(frame: pd.DataFrame, digits: int = 1, index: bool = True) -> None:
         output(frame.to_string(**style), frame.to_html(border=0, index_names=False, **style))
 
 
-def png(figure: Figure, dpi: int = 130) -> bytes:
-    """A chart has few colours, so a palette makes its file a third of the size."""
+def png(figure: Figure, dpi: int = 130, effort: int = 6) -> bytes:
     figure.set_dpi(dpi)
     packed = io.BytesIO()
-    Image.fromarray(plotting.pixels(figure)).convert("RGB").quantize(dither=Image.Dither.NONE).save(packed, "PNG")
+    Image.fromarray(plotting.pixels(figure)).convert("RGB").save(packed, "PNG", compress_level=effort)
     return packed.getvalue()
 
 
@@ -118,9 +117,7 @@ class Panel:
             return
         figure.set_layout_engine(None)  # fitting the margins would double the time, and make them jump
         figure.subplots_adjust(left=0.1, right=0.98, bottom=0.17, top=0.96)
-        packed = io.BytesIO()
-        Image.fromarray(plotting.pixels(figure)).save(packed, "PNG", compress_level=1)
-        self.picture.value, self.message.value = packed.getvalue(), ""
+        self.picture.value, self.message.value = png(figure, dpi=100, effort=1), ""
         self.picture.layout.width, self.picture.layout.max_width = f"{figure.bbox.width:.0f}px", "100%"
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:

@@ -55,7 +55,7 @@ def execute(name: str, parameters: Mapping[str, Any], beside: Mapping[str, bytes
             done = papermill.execute_notebook(
                 notebook, None, dict(parameters), kernel_name="python3", progress_bar=False, start_timeout=180,
                 kernel_manager_class=_OwnKernel, resources={"metadata": {"path": scratch}},
-                extra_arguments=["--log-level=ERROR", "--HistoryManager.hist_file=:memory:"],
+                extra_arguments=["--log-level=CRITICAL", "--HistoryManager.hist_file=:memory:"],
             )  # fmt: skip
         except papermill.PapermillExecutionError as error:
             raise InputError(f"The notebook {name} stopped: {error.ename}: {error.evalue}") from error

@@ -41,10 +41,13 @@ def answer(result: Estimate) -> list[Sentence]:
     found = [(about_ever, f"By {when}, about {ever} people had ever been infected.")]
     if last["currently_infected"] * series.population < 1:
         found.append(
-            ("A few infections can go unseen, so this is not a zero.", f"On {when}, hardly anyone was infected.")
+            (
+                "A few infections can go unseen, so this is not a zero.",
+                f"On {when}, hardly anyone had a current infection.",
+            )
         )
     else:
-        found.append((about_now, f"On {when}, about {now} were infected."))
+        found.append((about_now, f"On {when}, about {now} had a current infection."))
     if last["ascertainment"] > 0:
         confirmed = last["ascertainment"] * last["ever_infected"]
         central, low, high = (last[f"ever_infected{end}"] / confirmed for end in ("", "_low", "_high"))
@@ -93,7 +96,7 @@ def latest(estimates: Mapping[str, Estimate]) -> pd.DataFrame:
          day(result.latest["date"]))
         for name, result in estimates.items()
     ]  # fmt: skip
-    return pd.DataFrame(rows, columns=["Method", "Ever infected (95%)", "Infected at the time (95%)", "On"])
+    return pd.DataFrame(rows, columns=["Method", "Ever infected (95%)", "Currently infected (95%)", "On"])
 
 
 def evidence(estimates: Mapping[str, Estimate]) -> str:

@@ -8,7 +8,7 @@ as_of: null # cut the reports' data at this date
 # The section "Your region" of each paper's notebook. Each takes region, as_of and vintage.
 papers:
   hamilton: {region: "US", as_of: "2020-08-08"}
-  noh: {region: "US", as_of: null}
+  noh: {region: "BR", as_of: null}
   gonzalez: {region: "US", as_of: "2020-09-17"}
   halem: {region: "US-NY", as_of: null}
 

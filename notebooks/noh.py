@@ -32,7 +32,7 @@
 # These apply to the section *Your region*. The paper's results always use the paper's own values.
 
 # %% tags=["parameters"]
-region = "US"
+region = "BR"
 as_of = None
 vintage = None
 ifr = 0.0066  # infection fatality ratio
@@ -353,8 +353,8 @@ show(result.plot(), "region", f"The shares ever and currently infected in {serie
 say(
     f"About {people(result.latest['ever_infected'] * series.population)} people were infected, of whom "
     f"{percent(result.latest['ascertainment'])} were confirmed. The loop "
-    f"{'converged' if result.diagnostics['converged'] else 'did not converge'}, at smoothing level "
-    f"{result.diagnostics['level']}, and the fit is {result.diagnostics['quality']}."
+    f"{'converged' if result.diagnostics['converged'] else 'did not converge'}, "
+    f"and the fit is {result.diagnostics['quality']}."
 )
 
 # %% [markdown]

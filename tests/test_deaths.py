@@ -19,6 +19,7 @@ from undercount.solvers.spline import Smoother
 REFERENCE = Path(__file__).parent / "reference"
 # Rounding decides which level wins in these, so no two implementations agree on them.
 UNSTABLE = {"CO", "CL", "TR", *(f"US-{state}" for state in ["CT", "MI", "IN", "MN", "ND", "OK", "KS", "ID", "HI"])}
+UNSTABLE |= {"US-CO"}  # 0.4% to 1.7% from the authors, by which of OpenBLAS's processor kernels does the sums
 
 
 def reference(name):

@@ -194,7 +194,7 @@ show(page, "scoreboard", "Combined has the least error of the entrants that did 
 # ahead of every paper.
 #
 # One caution applies to our own score. The coefficients were held out, but the *form* of the formula was chosen by
-# looking at this score, among some sixty candidates. Expect a little worse on new data.
+# looking at this score, among some seventy candidates. Expect a little worse on new data.
 #
 # The next figure shows the errors one by one. Here `combined` uses its shipped coefficients, so that panel is
 # in-sample.

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -147,6 +148,7 @@ def _client(workers: int, scheduler: str | None) -> Iterator["Client"]:
             LocalCluster(n_workers=workers, threads_per_worker=1, silence_logs=logging.CRITICAL, **options) as cluster,
             Client(cluster, set_as_default=False) as client,
         ):
+            client.run(_leave_interrupts_to_the_caller)
             yield client
         return
     try:
@@ -160,3 +162,8 @@ def _client(workers: int, scheduler: str | None) -> Iterator["Client"]:
         if not client.nthreads():
             tqdm.write(f"The scheduler at {scheduler} has no workers yet. Waiting for one.")
         yield client
+
+
+def _leave_interrupts_to_the_caller() -> None:
+    """Or Ctrl-C would print a traceback from every worker."""
+    signal.signal(signal.SIGINT, lambda *_: None)

@@ -1,7 +1,6 @@
 """`python -m benchmarks [NAME...]`. Writes outputs/benchmarks.json, or renews the named parts of it."""
 
 import json
-import os
 import platform
 import sys
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 import scipy
 
 from benchmarks import batches, interactive, scaling, solvers
-from undercount import files
+from undercount import batch, files
 
 BENCHMARKS = (
     solvers.hamilton, solvers.halem, solvers.deaths, interactive.state, interactive.sliders, interactive.startup,
@@ -27,7 +26,7 @@ def machine() -> dict[str, object]:
     )
     return {
         "processor": names[0] if names else platform.processor(),
-        "cores": len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count(),
+        "cores": batch.cores(),
         "python": platform.python_version(),
         "numpy": np.__version__,
         "scipy": scipy.__version__,

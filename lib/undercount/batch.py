@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -17,6 +18,7 @@ from undercount import files, methods
 from undercount.data.series import Series
 from undercount.errors import InputError, TooLittleData
 from undercount.methods import Assumptions
+from undercount.methods.result import COLUMNS
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 DONE, TOO_LITTLE, FAILED = "done", "too little data", "failed"
 LARGEST_CHUNK = 25  # regions sent at once: enough to hide the scheduler's cost, few enough to share out evenly
 CONNECT_SECONDS = 10
+HEADER = ",".join(COLUMNS).encode() + b"\n"  # of each region's table, and once of a batch's
 
 
 @dataclass
@@ -74,8 +77,7 @@ def run_each(
     work: Work, regions: Mapping[str, Load], jobs: int | None, scheduler: str | None, chunk: int = LARGEST_CHUNK
 ) -> Iterator[Outcome]:
     """Each region's outcome, in the order given, however many workers there are."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    workers = min(jobs or cores, len(regions))
+    workers = min(jobs or cores(), len(regions))
     loaded = (_loaded(region, load) for region, load in regions.items())
     if workers <= 1 and scheduler is None:
         outcomes: Iterator[Outcome] = (_attempt(work, item) for item in loaded)
@@ -83,6 +85,10 @@ def run_each(
         size = max(1, min(chunk, len(regions) // (8 * workers)))
         outcomes = _on_dask(work, loaded, size, partial(_client, workers, scheduler))
     yield from tqdm(outcomes, "Regions", len(regions), unit="region", disable=len(regions) < 2, mininterval=0.5)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _loaded(region: str, load: Load) -> Series | Outcome:
@@ -110,7 +116,7 @@ def _on_dask(work: Work, items: Iterator[Series | Outcome], size: int, connect: 
         client, waiting, ahead = None, deque[tuple[list[Series | Outcome], Any]](), 0
         while True:
             # Only so much is loaded ahead, which keeps memory flat.
-            while len(waiting) <= ahead and (some := [item for _, item in zip(range(size), items, strict=False)]):
+            while len(waiting) <= ahead and (some := list(islice(items, size))):
                 if client is None and any(isinstance(item, Series) for item in some):
                     client = stack.enter_context(connect())
                     ahead = 6 * max(sum(client.nthreads().values()), 2)

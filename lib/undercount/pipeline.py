@@ -8,7 +8,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from undercount import batch, files, methods, settings
-from undercount.commands import reproduce, selection
+from undercount.commands import fetch, reproduce, selection
 from undercount.data import sources
 from undercount.errors import InputError
 from undercount.report import execution, ledger, regional, site
@@ -19,7 +19,7 @@ OUTPUTS, PARAMS = files.HOME / "outputs", files.HOME / "params.yaml"
 
 def main_job() -> int:
     settings.read(PARAMS)  # so that a typo costs no time
-    if sources.missing(tqdm(sources.pins(), "Sources", unit="file")):
+    if fetch.fetch_all():
         folder = reproduce.reproduce(OUTPUTS)
         reports(folder, ["DEMO"])
         site.write_index(folder)

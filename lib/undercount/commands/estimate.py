@@ -10,7 +10,6 @@ from undercount import batch, files
 from undercount.batch import Outcome
 from undercount.commands import selection
 from undercount.errors import InputError
-from undercount.methods.result import COLUMNS
 from undercount.words import interval, people, percent
 
 FEW = 10  # more public regions than this get a line each
@@ -30,20 +29,21 @@ def run(options: Namespace) -> int:
     with suppress(_NothingToWrite), ExitStack() as stack:
         table = stack.enter_context(stack.enter_context(files.atomic(options.out)).open("wb")) if options.out else None
         if table:
-            table.write(",".join(COLUMNS).encode() + b"\n")
+            table.write(batch.HEADER)
         for outcome in batch.run_each(work, chosen.regions, options.jobs, options.scheduler):
             outcomes.append(outcome)
             if (rows := outcome.files.pop(".csv", None)) and table:
-                written = table.write(rows.partition(b"\n")[2]) > 0
+                written = table.write(rows.removeprefix(batch.HEADER)) > 0
         if not written:
             raise _NothingToWrite
 
-    if options.notes or options.file or len(outcomes) <= FEW:
+    detailed = options.notes or options.file or len(outcomes) <= FEW
+    if detailed:
         for outcome in outcomes:
             _describe(outcome)
     if len(outcomes) > 1:
         selection.print_status(outcomes)
-    if not (options.notes or options.file or len(outcomes) <= FEW):
+    if not detailed:
         print("Add --notes for every method's figures, its notes and the repairs made to the data.")
     if options.out:
         print(f"Wrote {options.out}" if written else f"Nothing was estimated, so {options.out} was not written.")

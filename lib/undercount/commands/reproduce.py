@@ -7,6 +7,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from undercount import files, methods
+from undercount.commands import fetch
 from undercount.data import sources
 from undercount.report import ledger, site
 
@@ -20,7 +21,7 @@ def run(options: Namespace) -> int:
 def reproduce(folder: Path) -> Path:
     """Run every paper and write the ledger. Returns the folder used, which is another if this one holds more."""
     files.check_writable(folder)
-    if missing := sources.missing(tqdm(sources.pins(), "Sources", unit="file")):
+    if missing := fetch.fetch_all():
         print(f"{len(missing)} of {len(sources.pins())} sources are missing; running on what the package holds.")
         if ledger.is_full(folder / "reproduction.csv"):
             print(f"The full results in {files.shown(folder)} stay as they are.")

@@ -1,7 +1,6 @@
 """Run a notebook with papermill, and collect what it made."""
 
 import base64
-import json
 import logging
 import os
 import re
@@ -67,10 +66,9 @@ def to_bytes(notebook: NotebookNode) -> bytes:
 
 
 def unpaired(notebook: NotebookNode) -> NotebookNode:
-    """A copy that jupytext will not tie to a script."""
-    copy = nbformat.from_dict(json.loads(json.dumps(notebook)))
-    copy.metadata.pop("jupytext", None)
-    return copy
+    """The notebook, less the metadata by which jupytext would tie it to a script."""
+    notebook.metadata.pop("jupytext", None)
+    return notebook
 
 
 def claims(notebook: NotebookNode) -> dict[str, float]:

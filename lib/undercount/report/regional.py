@@ -11,8 +11,8 @@ from undercount import batch, files, methods
 from undercount.batch import Outcome
 from undercount.data import storage
 from undercount.data.series import Series
-from undercount.methods.result import COLUMNS
 from undercount.report import execution, index, pages
+from undercount.scoring import scoreboard
 
 SUFFIXES = (".json", ".csv", ".ipynb", ".html")  # in the order written, so a page's links never dangle
 RECORDS = ".records"
@@ -59,9 +59,9 @@ def build(
 
     stems = {outcome.region: order.stem(outcome.region) for outcome in outcomes if outcome.status == batch.DONE}
     with files.atomic(folder / "estimates.csv") as scratch, scratch.open("wb") as table:
-        table.write(",".join(COLUMNS).encode() + b"\n")
+        table.write(batch.HEADER)
         for stem in stems.values():
-            table.write((folder / f"{stem}.csv").read_bytes().partition(b"\n")[2])
+            table.write((folder / f"{stem}.csv").read_bytes().removeprefix(batch.HEADER))
     recorded = {record.stem for record in (folder / RECORDS).glob("*.json")} - set(stems.values())
     others = sorted(stem for stem in recorded if (folder / f"{stem}.html").is_file())
     files.write(folder / "index.html", index.page(outcomes, stems, others))
@@ -109,7 +109,7 @@ def _recorded(folder: Path, stem: str, stamp: str) -> Outcome | None:
 def _code() -> str:
     package = Path(files.__file__).parent
     parts = [path for pattern in ("*.py", "*.json", "*.html", "*.css") for path in package.rglob(pattern)]
-    parts += [*(files.HOME / "notebooks").glob("*.py"), files.HOME / "outputs/scoreboard.csv"]
+    parts += [*(files.HOME / "notebooks").glob("*.py"), scoreboard.COMMITTED]
     return _digest(b"".join(path.read_bytes() for path in sorted(parts)))
 
 

@@ -46,7 +46,7 @@ def write_index(folder: Path) -> Path:
     page = pages.render("scoreboard", title="The scoreboard", links=_HOME, tests=tests, about=scoreboard.TESTS)
     files.write(folder / "scoreboard.html", page)
     if not (folder / "scoreboard.csv").exists():
-        files.write(folder / "scoreboard.csv", (files.HOME / "outputs/scoreboard.csv").read_bytes())
+        files.write(folder / "scoreboard.csv", scoreboard.COMMITTED.read_bytes())
     page = pages.render(
         "site", title="How many people were really infected?", links={}, papers=methods.PAPERS,
         tally=ledger.tally(pd.read_csv(folder / "reproduction.csv")), full=ledger.is_full(folder / "reproduction.csv"),

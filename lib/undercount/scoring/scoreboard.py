@@ -21,6 +21,7 @@ from undercount.methods.combined import Coefficients
 from undercount.scoring import entrants, training
 from undercount.scoring.entrants import Curve
 
+COMMITTED = files.HOME / "outputs/scoreboard.csv"
 LAST_SURVEY, FORECAST_FROM = pd.Timestamp("2021-02-28"), pd.Timestamp("2020-11-30")
 FORECAST, EARLY_ONLY = "forecast", "early surveys only"
 TESTS = {
@@ -105,7 +106,7 @@ def write(folder: Path) -> None:
 
 def committed(test: str = LABORATORY, comparison: str = "adjusted") -> pd.DataFrame:
     """One test of the scoreboard that comes with the package, best first. It needs no download."""
-    board = pd.read_csv(files.HOME / "outputs/scoreboard.csv")
+    board = pd.read_csv(COMMITTED)
     chosen = board[(board["test"] == test) & (board["comparison"] == comparison)]
     return chosen.drop(columns=["test", "comparison"]).set_index("entrant")
 

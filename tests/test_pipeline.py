@@ -15,7 +15,7 @@ from undercount import methods, settings
 from undercount.files import HOME
 
 STAGES = yaml.safe_load((HOME / "dvc.yaml").read_text())["stages"]
-LAYERS = ["solvers", "data", "methods", "scoring", "batch", "report", "commands", "pipeline"]
+LAYERS = ["solvers", "data", "reading", "methods", "scoring", "batch", "report", "commands", "pipeline"]
 
 
 def imports(path):

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import undercount as uc
-from undercount.data import tables, unpacking
+from undercount.reading import tables, unpacking
 
 DATES = pd.date_range("2020-09-01", periods=30, name="date")
 CLEAN = pd.DataFrame({"cases": 100 * np.arange(1, 31), "deaths": np.arange(30)}, DATES)

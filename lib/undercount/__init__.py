@@ -7,11 +7,11 @@ from undercount.errors import DataUnavailable, InputError, TooLittleData
 
 if TYPE_CHECKING:
     from undercount.data.pinned import load
-    from undercount.data.reader import read, read_all
     from undercount.data.series import Series
     from undercount.data.simulation import simulate
     from undercount.methods import estimate
     from undercount.methods.result import Estimate
+    from undercount.reading.reader import read, read_all
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,8 +30,8 @@ __all__ = [
 # Imported on first use, so that `undercount --help` does not wait for pandas.
 _HOMES = {
     "load": "data.pinned",
-    "read": "data.reader",
-    "read_all": "data.reader",
+    "read": "reading.reader",
+    "read_all": "reading.reader",
     "Series": "data.series",
     "simulate": "data.simulation",
     "estimate": "methods",

@@ -11,10 +11,10 @@ from pathlib import Path
 from undercount import batch, methods, settings
 from undercount.batch import Outcome
 from undercount.data import pinned, regions
-from undercount.data.reader import read_all
 from undercount.data.series import Day, Series, as_day
 from undercount.errors import InputError, TooLittleData
 from undercount.methods.result import FAILS
+from undercount.reading.reader import read_all
 from undercount.words import interval
 
 _FILE_OPTIONS = ("population", "column", "surveys", "assay", "date_order", "decimal", "encoding")

@@ -12,16 +12,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from undercount.data import columns as headers
-from undercount.data import demography, own_surveys
-from undercount.data.cells import MAX_YEARS, Style
-from undercount.data.labels import Labels
-from undercount.data.records import Record, check_regions, own_records
+from undercount.data import demography
 from undercount.data.regions import Region
 from undercount.data.series import LASTING, Series, Survey
-from undercount.data.tables import Known, Table, listed, quoted, read_table
-from undercount.data.trackers import tracker_records
 from undercount.errors import DataUnavailable, InputError, TooLittleData, suggest
+from undercount.reading import columns as headers
+from undercount.reading import own_surveys
+from undercount.reading.cells import MAX_YEARS, Style
+from undercount.reading.labels import Labels
+from undercount.reading.records import Record, check_regions, own_records
+from undercount.reading.tables import Known, Table, listed, quoted, read_table
+from undercount.reading.trackers import tracker_records
 
 File = str | os.PathLike[str]
 

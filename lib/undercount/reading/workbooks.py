@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from itertools import repeat
 from typing import Any
 
-from undercount.data.unpacking import SAVE_AS
 from undercount.errors import InputError
+from undercount.reading.unpacking import SAVE_AS
 
 _UNCALCULATED = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 

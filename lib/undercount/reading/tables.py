@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from undercount.data import unpacking, workbooks
 from undercount.errors import InputError
+from undercount.reading import unpacking, workbooks
 
 MAX_ROWS = 2_000_000
 MAX_CELLS = unpacking.MAX_BYTES // 2  # as many as a full table of that size can hold

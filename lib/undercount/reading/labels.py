@@ -8,8 +8,8 @@ from pathlib import Path
 
 from undercount.data import regions, sources
 from undercount.data.regions import Region, county_code, plain
-from undercount.data.tables import listed, quoted
 from undercount.errors import InputError, suggest
+from undercount.reading.tables import listed, quoted
 
 
 class Labels:

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from undercount.data.regions import plain
 from undercount.data.repairs import CUMULATIVE
-from undercount.data.tables import Table, listed, quoted
 from undercount.errors import InputError, suggest
+from undercount.reading.tables import Table, listed, quoted
 
 COUNTS = (*CUMULATIVE, *(f"new_{signal}" for signal in CUMULATIVE), "hospitalized")
 NAMES = ("date", "region", "population", *COUNTS)

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from undercount.data.tables import Mask, Table, Texts, quoted
 from undercount.errors import InputError
+from undercount.reading.tables import Mask, Table, Texts, quoted
 
 MAX_YEARS = 20
 LARGEST = 1e13  # far above any count of people or tests

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from undercount.data import cells, columns, records
-from undercount.data.cells import Style
 from undercount.data.repairs import Values
 from undercount.data.series import Assay, Survey
-from undercount.data.tables import Mask, Table, listed
 from undercount.errors import InputError
+from undercount.reading import cells, columns, records
+from undercount.reading.cells import Style
+from undercount.reading.tables import Mask, Table, listed
 
 Z = 1.96
 _SHARES = {

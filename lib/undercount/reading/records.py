@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from undercount.data import cells, columns
-from undercount.data.cells import Style
 from undercount.data.regions import Region, county_code
 from undercount.data.repairs import CUMULATIVE, SMALL, Values
-from undercount.data.tables import Table, Texts, quoted
 from undercount.errors import InputError
+from undercount.reading import cells, columns
+from undercount.reading.cells import Style
+from undercount.reading.tables import Table, Texts, quoted
 
 MAX_REGIONS = 20_000
 _TOTAL = re.compile(r"(grand |sub)?(totals?|totale|totaal|sum|summe|gesamt|average|mean)\b", re.IGNORECASE)

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from undercount.data import cells, columns, layouts, records, regions, sources
-from undercount.data.cells import Style
-from undercount.data.records import Record
+from undercount.data import layouts, regions, sources
 from undercount.data.regions import BOROUGHS, Region
-from undercount.data.tables import Table, quoted
 from undercount.errors import DataUnavailable, InputError, TooLittleData
+from undercount.reading import cells, columns, records
+from undercount.reading.cells import Style
+from undercount.reading.records import Record
+from undercount.reading.tables import Table, quoted
 
 _MANHATTAN = "US-36061"
 _JHU_NAMES = {"cases": "confirmed|cases", "deaths": "death"}

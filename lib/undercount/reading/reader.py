@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from undercount.data import demography
+from undercount.data.publishers import census, united_nations
 from undercount.data.regions import Region
 from undercount.data.series import LASTING, Series, Survey
 from undercount.errors import DataUnavailable, InputError, TooLittleData, suggest
@@ -313,9 +313,9 @@ def _ages(places: dict[str, Region | None]) -> dict[str, tuple[float, ...] | Non
     try:
         for key, place in places.items():
             if place and (place.state or key == "US"):
-                ages[key] = demography.state_ages().get(place.state or place.name)
+                ages[key] = census.state_ages().get(place.state or place.name)
             elif place and place.numeric:
-                ages[key] = demography.country_ages(place.numeric)
+                ages[key] = united_nations.country_ages(place.numeric)
     except DataUnavailable:
         return ages
     return ages

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from undercount.data import layouts, regions, sources
+from undercount.data import regions, sources
+from undercount.data.publishers import jhu, our_world, tracking_project
 from undercount.data.regions import BOROUGHS, Region
 from undercount.errors import DataUnavailable, InputError, TooLittleData
 from undercount.reading import cells, columns, records
@@ -66,9 +67,9 @@ def _long(
 
 def _tracking_project(table: Table, mapping: dict[str, str], style: Style) -> list[Record]:
     catalogue, placed = _catalogue(), []
-    for record in _long(table, {**layouts.TRACKING_PROJECT, "state": "region"}, mapping, style)[2]:
+    for record in _long(table, {**tracking_project.COLUMNS, "state": "region"}, mapping, style)[2]:
         if "admissions" not in map(columns.signal_of, mapping):
-            kept = layouts.choose_hospital_signal(pd.DataFrame(record.counts), record.region.upper())
+            kept = tracking_project.choose_hospital_signal(pd.DataFrame(record.counts), record.region.upper())
             record.counts = {name: record.counts[name] for name in kept}
         place = catalogue.get(f"US-{record.region.upper()}" if record.region else "US")
         placed.append(_placed(record, place) if place else record)
@@ -76,7 +77,7 @@ def _tracking_project(table: Table, mapping: dict[str, str], style: Style) -> li
 
 
 def _our_world(table: Table, mapping: dict[str, str], style: Style) -> list[Record]:
-    table, found, every = _long(table, {**layouts.OUR_WORLD, "location": "region"}, mapping, style)
+    table, found, every = _long(table, {**our_world.COLUMNS, "location": "region"}, mapping, style)
     codes = dict(table.cells[:, [found.get("region", 0), columns.position(table, "iso_code") or 0]].tolist())
     countries, placed = _countries(), []
     for record in every:
@@ -150,7 +151,7 @@ def _jhu_countries(rows: list[Record], labels: pd.DataFrame, signal: str) -> lis
     if (repeated := labels.duplicated() & (province != "")).any():  # it would be added to its country twice
         row = int(np.argmax(repeated))
         raise InputError(f"{rows[row].file}, row {rows[row].rows[0]} repeats {quoted(province[row])}. Remove one row.")
-    known, overseas = _countries(), layouts.territory_remarks(country, province)
+    known, overseas = _countries(), jhu.territory_remarks(country, province)
     found = []
     for name, group in province.groupby(country, sort=False):
         national = [rows[row] for row in group.index[group == ""]]
@@ -182,7 +183,7 @@ def _jhu_counties(rows: list[Record], labels: pd.DataFrame, signal: str) -> list
         found.append(_placed(record, place or Region(record.region, record.region, "own", None, (county,))))
     latest = pd.Series([record.counts[signal][np.argmax(record.days)] for record in rows])[unplaced]
     names = labels["county"].where(labels["county"] != "", labels["province"])
-    remarks = layouts.unplaced_remarks(latest, labels["province"], names, signal)
+    remarks = jhu.unplaced_remarks(latest, labels["province"], names, signal)
     for record, state, apart in zip(found, labels["province"], unplaced, strict=True):
         if state in remarks and not apart:
             record.remarks.append(remarks[state])

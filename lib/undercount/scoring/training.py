@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from undercount import files, methods
-from undercount.data import demography, published
+from undercount.data import published
+from undercount.data.publishers import census
 from undercount.data.series import Series
 from undercount.methods import combined
 from undercount.methods.combined import Coefficients, Signals
@@ -39,7 +40,7 @@ def lesson(series: Series) -> Lesson:
 
 def train(lessons: Sequence[Lesson], start: Coefficients | None = None) -> Coefficients:
     """Deaths alone and admissions alone are fitted first, so that either can stand in for cases."""
-    us_fatality = float(published.fatality_by_age() @ demography.state_ages()["United States"])
+    us_fatality = float(published.fatality_by_age() @ census.state_ages()["United States"])
     k = start or Coefficients(0, 1, 0, 0, 0, -3, 0, 0, 0, us_fatality, "")
     deaths_only = [one._replace(signals=one.signals._replace(cases=None)) for one in lessons]
     hospital_only = [one._replace(signals=one.signals._replace(deaths=None)) for one in deaths_only]

@@ -20,7 +20,7 @@ def test_a_state_gets_every_method(undercount, tmp_path):
 @pytest.mark.data
 def test_it_says_why_a_method_was_left_out(undercount):
     assert "Too little data for admissions: it needs hospital" in undercount("estimate", "Brazil")[1]
-    assert undercount("regions", "brazil")[1].rstrip().endswith("combined, testing, deaths")
+    assert undercount("regions", "brazil")[1].rstrip().endswith("combined, testing, deaths, serosurvey")
 
 
 def test_set_and_params_reach_the_method(undercount, tmp_path):

@@ -90,7 +90,8 @@ def _selectors(command: argparse.ArgumentParser) -> None:
         "group (us-states, countries, us-counties); with --file, a region of the file")  # fmt: skip
     add("--method", action="append", default=[], metavar="M", help="combined, testing, deaths, admissions or "
         "serosurvey; repeat for several (default: all that the data allows)")  # fmt: skip
-    add("--as-of", metavar="DATE", help="use nothing later, surveys included (pinned sources: 2021-03-07 by default)")
+    add("--as-of", metavar="DATE", help="use nothing later, surveys included; 'latest' for all there is "
+        "(pinned sources: 2021-03-07 by default)")  # fmt: skip
     add("--vintage", metavar="DATE", help="which pinned snapshot to use")
     add("--set", action="append", default=[], metavar="METHOD.PARAMETER=VALUE", help="override an assumption")
     add("--params", type=Path, metavar="F.yaml", help="take regions, date and assumptions from a parameter file")

@@ -30,6 +30,11 @@ class Region:
     iso3: str = ""
     numeric: int = 0
 
+    @property
+    def country(self) -> str:
+        """The code of the country that it is, or lies in."""
+        return self.code.partition("-")[0]
+
 
 @cache
 def us_states() -> pd.DataFrame:
@@ -52,6 +57,8 @@ def catalogue() -> dict[str, Region]:
         people, state = float(row.Population), row.Province_State
         if not state:
             add(row.iso2, row.Country_Region, "country", people, row.iso3, iso3=row.iso3, numeric=int(row.code3))
+        elif (row.iso2, state) == ("GB", "England"):
+            add("GB-ENG", state, "nation", people)
         elif row.Country_Region != "US" or state not in state_codes:
             continue
         elif not row.Admin2:

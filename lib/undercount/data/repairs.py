@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 CUMULATIVE = ("cases", "tests", "deaths", "admissions")
-SIGNALS = (*CUMULATIVE, "hospitalized")
+SIGNALS = (*CUMULATIVE, "hospitalized", "vaccinated")
 
 Repair = tuple[str, str]  # the signal, and a sentence
 Values = NDArray[np.float64]
@@ -36,6 +36,8 @@ def repair(reported: pd.DataFrame) -> tuple[pd.DataFrame, list[Repair]]:
         days, values = every_day[~np.isnan(values)], values[~np.isnan(values)]
         if signal == "hospitalized":
             mended[signal] = _occupancy(days, values, say)
+        elif signal == "vaccinated":
+            mended[signal] = _vaccinated(days, values if column == signal else np.cumsum(values), int(every_day[-1]))
         else:
             if column != signal:
                 days, values = _accumulate(days, values, say)
@@ -105,6 +107,14 @@ def _occupancy(days: Days, beds: Values, say: Say) -> tuple[int, Values]:
         absurd = (beds[1:-1] > 3 * upper + SMALL) | (3 * beds[1:-1] + SMALL < lower)
         days, beds = _drop(days, beds, absurd, say)
     return int(days[0]), _fill(days, beds, "occupancy was interpolated", say)
+
+
+def _vaccinated(days: Days, people: Values, last_row: int) -> tuple[int, Values]:
+    """Nobody becomes unvaccinated, so a fall is a revision, and the last figure holds to the end."""
+    people = np.maximum.accumulate(people) if people[-1] <= 0 else people
+    days, people = (days[people > 0], people[people > 0]) if (people > 0).any() else (days, np.zeros(len(days)))
+    revised = np.minimum.accumulate(people[::-1])[::-1]
+    return int(days[0]), np.interp(np.arange(days[0], last_row + 1), days, revised)
 
 
 def _drop_spikes(days: Days, totals: Values, say: Say) -> tuple[Days, Values]:

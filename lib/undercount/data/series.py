@@ -6,14 +6,15 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from undercount.data.repairs import SIGNALS, Repair, repair
 from undercount.errors import InputError, TooLittleData
 
 Day = str | dt.date
-# No method knows of vaccination or reinfection, both of which matter soon after.
+# The default date. The papers' methods know nothing of vaccination or reinfection, which matter soon after.
 LAST_SOUND_DAY = pd.Timestamp("2021-03-07")
+LATEST = "latest"  # as a date: the newest day that the data has
 
 
 def as_day(value: Day, what: str = "date") -> pd.Timestamp:
@@ -22,6 +23,16 @@ def as_day(value: Day, what: str = "date") -> pd.Timestamp:
         return pd.Timestamp(day.year, day.month, day.day)
     except (ValueError, AttributeError, TypeError):
         raise InputError(f"The {what} {value!r} is not a date. Write it as YYYY-MM-DD.") from None
+
+
+def as_cut(value: Day) -> pd.Timestamp:
+    """An as-of date, where `latest` is later than any data."""
+    if isinstance(value, str) and value.strip().lower() == LATEST:
+        return pd.Timestamp("2200-01-01")
+    try:
+        return as_day(value, "as-of date")
+    except InputError as error:
+        raise InputError(f"{error} For the newest day, write {LATEST}.") from None
 
 
 @dataclass(frozen=True)
@@ -47,6 +58,13 @@ SEROCONVERSION_DAYS = 7  # as in Noh and Danuser (2021): a survey sees infection
 LASTING = Assay("lasting antibodies", (0, SEROCONVERSION_DAYS), (0.0, 1.0), stepwise=True)
 
 
+def wilson(reading: ArrayLike, tested: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Wilson's 95% interval, which stays within 0 to 1 and has a width even when nobody is positive."""
+    share, pull = np.asarray(reading, float), 1.96**2 / np.asarray(tested, float)
+    centre, margin = (share + pull / 2) / (1 + pull), np.sqrt(share * (1 - share) * pull + pull**2 / 4) / (1 + pull)
+    return np.clip(centre - margin, 0, share), np.clip(centre + margin, share, 1)
+
+
 @dataclass(frozen=True)
 class Survey:
     """The share of a sample that tested positive for antibodies, with its 95% interval."""
@@ -58,6 +76,15 @@ class Survey:
     high: float
     assay: Assay = LASTING
     source: str = "own"
+
+    @staticmethod
+    def middle(start: pd.Timestamp, end: pd.Timestamp) -> pd.Timestamp:
+        return (start + (end - start) / 2).normalize()
+
+    @classmethod
+    def of_sample(cls, start: pd.Timestamp, end: pd.Timestamp, reading: float, tested: float, source: str) -> "Survey":
+        low, high = wilson(reading, tested)
+        return cls(cls.middle(start, end), end, reading, float(low), float(high), source=source)
 
     @property
     def standard_error(self) -> float:
@@ -87,12 +114,15 @@ class Series:
     name: str
     population: float
     reported: pd.DataFrame  # as given, indexed by date: `cases` and so on cumulative, `new_cases` daily
-    kind: str = "own"  # or state, territory, county, city, country, simulated
+    kind: str = "own"  # or state, territory, county, city, country, nation, simulated
     surveys: tuple[Survey, ...] = ()
     ages: tuple[float, ...] | None = None  # share of people in each decade of age, 0-9 to 80+
     remarks: tuple[str, ...] = ()  # what the reader noticed about the source
     sources: dict[str, str] = field(default_factory=dict)  # file name to SHA-256
     truth: pd.DataFrame | None = None  # known only in a simulation
+    country: str = ""  # the code of the country that it is or lies in, if that is known
+    income: float | None = None  # of that country, in US dollars a head in 2019
+    gaps: tuple[tuple[str, str], ...] = ()  # what the counts leave out: the ISO day from which it matters, and a note
 
     @cached_property
     def _repaired(self) -> tuple[pd.DataFrame, list[Repair]]:
@@ -105,15 +135,20 @@ class Series:
 
     @property
     def counts(self) -> pd.DataFrame:
-        """Cumulative cases, tests, deaths and admissions, and occupancy. Blank after a signal's last report."""
+        """Each signal's running total, or for `hospitalized` its level. Blank after the signal's last report."""
         return self._repaired[0]
 
     @property
     def notes(self) -> list[str]:
         return self.notes_on(*SIGNALS)
 
+    @property
+    def caveats(self) -> list[str]:
+        """The notes that change how any estimate from these counts should be read."""
+        return [note for _, note in self.gaps]
+
     def notes_on(self, *signals: str) -> list[str]:
-        return [*self.remarks, *(text for signal, text in self._repaired[1] if signal in signals)]
+        return [*self.caveats, *self.remarks, *(text for signal, text in self._repaired[1] if signal in signals)]
 
     @property
     def days(self) -> int:
@@ -126,7 +161,7 @@ class Series:
 
     def until(self, as_of: Day) -> "Series":
         """The series as it stood on a day. Repairs are made afresh, so that nothing later leaks in."""
-        day = as_day(as_of, "as-of date")
+        day = as_cut(as_of)
         if len(self.reported) and day < self.reported.index[0]:
             first = self.reported.index[0]
             raise TooLittleData(f"{self.name} has no data by {day:%Y-%m-%d}: its first row is dated {first:%Y-%m-%d}.")
@@ -135,6 +170,7 @@ class Series:
             reported=self.reported.loc[:day],
             surveys=tuple(survey for survey in self.surveys if survey.end <= day),
             truth=None if self.truth is None else self.truth.loc[:day],
+            gaps=tuple(gap for gap in self.gaps if as_day(gap[0]) <= day),
         )
 
     def __repr__(self) -> str:

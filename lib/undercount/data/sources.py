@@ -80,6 +80,10 @@ def available(*prefixes: str) -> bool:
     return not missing(name for name in pins() if name.startswith(prefixes or ""))
 
 
+def checksums(names: Iterable[str]) -> dict[str, str]:
+    return {name: pins()[name]["sha256"] for name in names}
+
+
 def _verified(file: Path, sha256: str) -> bool:
     return file.is_file() and pooch.file_hash(str(file)) == sha256
 

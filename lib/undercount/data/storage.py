@@ -10,11 +10,12 @@ import pandas as pd
 from undercount.data.series import Assay, Series, Survey
 from undercount.errors import InputError
 
-FORMAT = 1
+FORMAT = 2  # the first lacks only fields that have defaults
+_PLAIN = ("region", "name", "population", "kind", "ages", "remarks", "country", "income", "gaps")
 
 
 def to_json(series: Series) -> str:
-    plain = {name: getattr(series, name) for name in ("region", "name", "population", "kind", "ages", "remarks")}
+    plain = {name: getattr(series, name) for name in _PLAIN}
     surveys = [{**asdict(s), "date": f"{s.date:%Y-%m-%d}", "end": f"{s.end:%Y-%m-%d}"} for s in series.surveys]
     tables = {"reported": _columns(series.reported), "truth": None if series.truth is None else _columns(series.truth)}
     return json.dumps({"format": FORMAT, **plain, "sources": series.sources, "surveys": surveys, **tables})
@@ -23,11 +24,12 @@ def to_json(series: Series) -> str:
 def from_json(text: str) -> Series:
     try:
         saved = json.loads(text)
-        if saved.pop("format") != FORMAT:
+        if saved.pop("format") not in (1, FORMAT):
             raise InputError("This saved region was written by a later version of undercount. Upgrade to open it.")
         saved["surveys"] = tuple(map(_survey, saved["surveys"]))
         saved["ages"], saved["remarks"] = saved["ages"] and tuple(saved["ages"]), tuple(saved["remarks"])
         saved["reported"], saved["truth"] = _table(saved["reported"]), saved["truth"] and _table(saved["truth"])
+        saved["gaps"] = tuple(map(tuple, saved.get("gaps", ())))
         return Series(**saved)
     except InputError:
         raise

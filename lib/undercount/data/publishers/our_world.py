@@ -1,4 +1,4 @@
-"""Our World in Data: tests and hospital beds by country."""
+"""Our World in Data: tests and hospital beds by country, and vaccinations by country and US state."""
 
 from functools import cache
 
@@ -9,6 +9,8 @@ from undercount.data.publishers import Found
 from undercount.data.regions import Region
 
 TESTS = "owid/2020-11-09/owid-covid-data.csv.bz2"
+VACCINATED = "owid/2022-12-04/people-vaccinated.csv"
+STATES_VACCINATED = "owid/2022-11-02/us-states-vaccinated.csv"
 COLUMNS = {
     "total_cases": "cases",
     "total_tests": "tests",
@@ -21,6 +23,24 @@ COLUMNS = {
 def tests_and_beds(place: Region) -> Found | None:
     rows = _by_country().get(place.iso3)
     return Found(rows, [], [TESTS]) if rows is not None and len(rows.columns) else None
+
+
+def vaccinated(place: Region) -> tuple[pd.Series, str]:
+    """The share of a place's people with a first dose, by day, and its file. A county gets its state's."""
+    file = STATES_VACCINATED if place.state else VACCINATED
+    nothing = pd.Series(index=pd.DatetimeIndex([]), dtype=float)
+    return _vaccinations(file).get(place.state or place.iso3 or place.name, nothing), file
+
+
+@cache
+def _vaccinations(file: str) -> dict[str, pd.Series]:
+    table = pd.read_csv(sources.path(file)).rename(columns={"Day": "date"})
+    if file == VACCINATED:  # England has no code, and Kosovo one of the publisher's own
+        place = table["Code"].fillna(table["Entity"]).replace("OWID_KOS", "XKS")
+    else:
+        place = table["location"].replace("New York State", "New York")
+    shares = (table["people_vaccinated_per_hundred"] / 100).set_axis(pd.to_datetime(table["date"]))
+    return {str(name): rows.dropna().sort_index() for name, rows in shares.groupby(place.to_numpy())}
 
 
 @cache

@@ -35,7 +35,7 @@ def assay(**shares: float) -> Assay:
 
 def _survey(start: pd.Timestamp, end: pd.Timestamp, percents: list[float], test: Assay, source: str) -> Survey:
     reading, low, high = (float(value) / 100 for value in percents)
-    return Survey((start + (end - start) / 2).normalize(), end, reading, low, high, test, source)
+    return Survey(Survey.middle(start, end), end, reading, low, high, test, source)
 
 
 def _laboratory_rounds() -> list[tuple[str, Survey]]:

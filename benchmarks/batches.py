@@ -12,6 +12,7 @@ from benchmarks.timing import Result, command, result, speedup
 from undercount import batch, methods
 from undercount.data import regions
 from undercount.methods.result import FAILS
+from undercount.outcome import DONE, FAILED, TOO_LITTLE, Outcome
 
 
 def counties() -> Iterator[Result]:
@@ -53,15 +54,15 @@ def coverage() -> Iterator[Result]:
         for method in methods.METHODS:
             verdict = outcome.latest.get(method, {}).get("verdict", outcome.status)
             tally[regions.find(outcome.region).kind][method][verdict] += 1
-    faults = sum(count[batch.FAILED] + count["unsound"] for kind in tally.values() for count in kind.values())
+    faults = sum(count[FAILED] + count["unsound"] for kind in tally.values() for count in kind.values())
     yield result(
         "Every method on every region", "no crash, and nothing impossible without a note", faults == 0, counts=tally
     )
 
 
-def _judge(series: uc.Series) -> batch.Outcome:
+def _judge(series: uc.Series) -> Outcome:
     estimates, left_out = methods.estimate_all(series)
-    verdicts = {method: {"verdict": batch.TOO_LITTLE} for method in left_out}
+    verdicts = {method: {"verdict": TOO_LITTLE} for method in left_out}
     for method, one in estimates.items():
         sound = one.table["ever_infected"].diff().min() > -1e-12
         for column in ("ever_infected", "currently_infected"):
@@ -70,4 +71,4 @@ def _judge(series: uc.Series) -> batch.Outcome:
         verdicts[method] = {
             "verdict": "sound" if sound else "noted" if any(FAILS in n for n in one.notes) else "unsound"
         }
-    return batch.Outcome(series.region, series.name, batch.DONE, latest=verdicts)
+    return Outcome(series.region, series.name, DONE, latest=verdicts)

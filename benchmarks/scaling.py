@@ -9,6 +9,7 @@ from statistics import median
 import undercount as uc
 from benchmarks.timing import Result, result, timed
 from undercount import batch, methods
+from undercount.outcome import estimate_region
 
 
 def tenfold() -> Iterator[Result]:
@@ -18,7 +19,7 @@ def tenfold() -> Iterator[Result]:
         uc.estimate(replace(series), method, **options)  # a copy, so that the repairs are timed too
 
     def many(count: int) -> None:
-        work = partial(batch.estimate_region, names=["combined", "deaths"], assumptions={})
+        work = partial(estimate_region, names=["combined", "deaths"], assumptions={})
         for _ in batch.run_each(work, {str(n): partial(uc.simulate, seed=n) for n in range(count)}, 1, None):
             pass
 

@@ -13,6 +13,7 @@ from distributed import Client
 
 import undercount as uc
 from undercount import batch
+from undercount.outcome import DONE, Outcome
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +89,7 @@ def test_a_region_is_the_same_alone_as_in_a_batch(many_towns, undercount, tmp_pa
 
 def test_an_unexpected_error_fails_one_region_alone():
     def work(series):
-        return batch.Outcome(series.region, series.name, batch.DONE, str(1 / (series.days - 60)))
+        return Outcome(series.region, series.name, DONE, str(1 / (series.days - 60)))
 
     loaders = {str(days): partial(uc.simulate, days=days) for days in (60, 61)}
     outcomes = list(batch.run_each(work, loaders, 1, None))

@@ -9,8 +9,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import undercount as uc
-from undercount import batch, cli, files
+from undercount import cli, files
 from undercount.data import storage
+from undercount.outcome import FAILED, Outcome, estimate_region
 from undercount.report import index, regional
 
 AWKWARD = "<script>alert(1)</script> {x} $a$ ../\"b'"
@@ -60,7 +61,7 @@ def test_a_rerun_does_only_what_is_missing_or_out_of_date(built, towns_file, tmp
 
     def make(series, order):
         made.append(series.region)
-        return batch.Outcome(series.region, series.name, batch.FAILED, "not built in this test")
+        return Outcome(series.region, series.name, FAILED, "not built in this test")
 
     monkeypatch.setattr(regional, "make", make)
     again = ["report", "01001", "=1+1", "--file", towns_file, "--out", folder, "--jobs", 1]
@@ -101,7 +102,7 @@ def test_a_saved_region_gives_the_same_estimate():
 
 
 def test_states_get_a_tile_map():
-    outcome = batch.estimate_region(replace(uc.load("DEMO"), region="US-TX", name="Texas"), ["combined"], {})
+    outcome = estimate_region(replace(uc.load("DEMO"), region="US-TX", name="Texas"), ["combined"], {})
     page = index.page([outcome], {"US-TX": "US-TX"})
     assert page.count("grid-area: ") == 51
     assert '<a href="US-TX.html" title="Texas"' in page

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from undercount import batch, files, methods, settings
-from undercount.commands import fetch, reproduce, selection
+from undercount import files, methods, settings
+from undercount.commands import fetch, reproduce, selection, terminal
 from undercount.data import sources
 from undercount.errors import InputError
+from undercount.outcome import DONE
 from undercount.report import execution, ledger, regional, site
 from undercount.scoring import scoreboard, training
 
@@ -59,8 +60,8 @@ def reports(folder: Path = OUTPUTS, regions: list[str] | None = None) -> None:
     outcomes, _ = regional.build(
         folder / "reports", loaders, regional.Order("report", None, chosen["assumptions"]), None, None
     )
-    selection.print_status(outcomes)
-    if not any(outcome.status == batch.DONE for outcome in outcomes):
+    terminal.print_status(outcomes)
+    if not any(outcome.status == DONE for outcome in outcomes):
         raise InputError(f"No report could be made. Check the regions in {PARAMS.name}.")
 
 

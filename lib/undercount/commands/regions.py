@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 
 from undercount import methods
-from undercount.commands.selection import print_table
+from undercount.commands.terminal import print_table
 from undercount.data import pinned, regions
 from undercount.errors import DataUnavailable, TooLittleData
 

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from undercount import files, methods
-from undercount.commands import selection
+from undercount.commands import selection, terminal
 from undercount.errors import InputError, suggest
 from undercount.report import regional
 
@@ -22,7 +22,7 @@ def run(options: Namespace) -> int:
     order = regional.Order(options.notebook, names, chosen.assumptions)
     selection.protect_inputs(options, regional.paths(options.out, chosen.regions, order))
     outcomes, kept = regional.build(options.out, chosen.regions, order, options.jobs, options.scheduler)
-    selection.print_status(outcomes)
+    terminal.print_status(outcomes)
     if kept:
         print(f"{kept} of these were up to date, and were kept.")
     print(f"Open {files.shown(options.out / 'index.html')}")

@@ -1,23 +1,17 @@
 """What `estimate` and `report` share: from the selectors to regions and methods, and the closing status table."""
 
-import re
 from argparse import Namespace
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from undercount import batch, methods, settings
-from undercount.batch import Outcome
+from undercount import methods, settings
+from undercount.commands import own_files
 from undercount.data import pinned, regions
-from undercount.data.series import Day, Series, as_day
+from undercount.data.series import Day, Series, as_cut
 from undercount.errors import InputError, TooLittleData
-from undercount.methods.result import FAILS
-from undercount.reading.reader import read_all
-from undercount.words import interval
-
-_FILE_OPTIONS = ("population", "column", "surveys", "assay", "date_order", "decimal", "encoding")
+from undercount.outcome import DONE, FAILED, Outcome
 
 
 @dataclass(frozen=True)
@@ -34,10 +28,10 @@ def select(options: Namespace) -> Selection:
     names = [name for name in methods.METHODS if name in options.method] or None
     assumptions = settings.assumptions(saved.get("assumptions", {}), options.set)
     as_of = saved.get("as_of") if options.as_of is None else options.as_of
-    as_of = None if as_of is None else as_day(as_of, "as-of date")
+    as_of = None if as_of is None else as_cut(as_of)
     if options.file:
-        return Selection(_own(options, as_of), names, assumptions)
-    if stray := [name for name in _FILE_OPTIONS if getattr(options, name) not in (None, [])]:
+        return Selection(own_files.loaders(options, as_of), names, assumptions)
+    if stray := [name for name in own_files.OPTIONS if getattr(options, name) not in (None, [])]:
         raise InputError(f"--{stray[0].replace('_', '-')} describes your own data. Give that with --file.")
     return Selection(public(options.region or saved.get("regions", []), options.vintage, as_of), names, assumptions)
 
@@ -71,56 +65,6 @@ def protect_inputs(options: Namespace, outputs: Iterable[Path]) -> None:
             raise InputError(f"Writing {output} would overwrite one of the inputs. Choose another --out.")
 
 
-def print_status(outcomes: Sequence[Outcome]) -> None:
-    rows = [("Region", "Name", "Status", "Ever infected (95% interval), or the reason")]
-    rows += [(outcome.region, outcome.name, outcome.status, _detail(outcome)) for outcome in outcomes]
-    print_table(rows)
-    tally = Counter(outcome.status for outcome in outcomes)
-    print(", ".join(f"{tally[status]:,} {status}" for status in (batch.DONE, batch.TOO_LITTLE, batch.FAILED)) + ".")
-
-
-def print_table(rows: Sequence[Sequence[str]], indent: str = "") -> None:
-    widths = [min(max(map(len, column)), 36) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print(
-            printable(indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
-        )
-
-
-def printable(text: str) -> str:
-    """Text from a file must not steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
-
-
 def exit_status(outcomes: Sequence[Outcome]) -> int:
     statuses = {outcome.status for outcome in outcomes}
-    return int(batch.FAILED in statuses or batch.DONE not in statuses)
-
-
-def _detail(outcome: Outcome) -> str:
-    if outcome.status != batch.DONE:
-        return outcome.reason
-    row = outcome.latest[outcome.headline]
-    broken = [name for name, notes in outcome.notes.items() if any(FAILS in note for note in notes)]
-    parts = [f"{interval(row, 'ever_infected')} on {row['date']}, by {outcome.headline}"]
-    parts += [f"an assumption fails for {', '.join(broken)}"] * bool(broken)
-    parts += [f"too little data for {', '.join(outcome.left_out)}"] * bool(outcome.left_out)
-    return "; ".join(parts)
-
-
-def _own(options: Namespace, as_of: Day | None) -> dict[str, Callable[[], Series]]:
-    if options.vintage is not None:
-        raise InputError("--vintage picks a pinned snapshot, and cannot go with --file. To cut a file, give --as-of.")
-    for pair in options.column:
-        if "=" not in pair:
-            raise InputError(f"--column takes OURS=YOURS, as in cases=Positives, not {pair!r}.")
-    style = {name: getattr(options, name) for name in ("surveys", "assay", "date_order", "decimal", "encoding")}
-    columns = dict(pair.split("=", 1) for pair in options.column)
-    found = read_all(options.file, options.population, regions=options.region, columns=columns, **style)
-
-    def cut(series: Series | InputError) -> Series:
-        if isinstance(series, InputError):
-            raise series
-        return series if as_of is None else series.until(as_of)
-
-    return {region: partial(cut, series) for region, series in found.items()}
+    return int(FAILED in statuses or DONE not in statuses)

@@ -38,8 +38,9 @@ def estimate(series: Series, method: str = "combined", **assumptions: object) ->
     with _threads().limit(limits=1, user_api="blas"):
         curves = chosen.run(series, settled)
     table = result.tabulate(series, method, curves)
-    notes = [*curves.notes, *result.warnings(table, chosen.ASSUMPTION), *series.notes_on(*curves.signals)]
-    return Estimate(series, method, vars(settled), table, notes, curves.diagnostics)
+    caveats = [*curves.caveats, *result.warnings(table, chosen.ASSUMPTION), *series.caveats]
+    notes = list(dict.fromkeys([*caveats, *curves.notes, *series.notes_on(*curves.signals)]))
+    return Estimate(series, method, vars(settled), table, notes, curves.diagnostics, caveats)
 
 
 def estimate_all(

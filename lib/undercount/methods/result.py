@@ -38,6 +38,9 @@ class Curves:
     signals: tuple[str, ...]  # those it used, whose repairs the reader should know of
     notes: list[str] = field(default_factory=list)
     diagnostics: dict[str, Any] = field(default_factory=dict)
+    caveats: list[str] = field(default_factory=list)  # notes that change how the answer should be read
+    new: Values | None = None  # each day's infections, reinfections included, with rows like `ever`
+    total: Values | None = None  # the same, added up from the start; by default `ever`
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,7 @@ class Estimate:
     table: pd.DataFrame
     notes: list[str]
     diagnostics: dict[str, Any]
+    caveats: list[str] = field(default_factory=list)  # those of the notes that belong beside the answer
 
     @property
     def latest(self) -> pd.Series:

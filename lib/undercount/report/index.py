@@ -6,9 +6,9 @@ from typing import Any
 
 from matplotlib.colors import to_hex
 
-from undercount import batch, plotting
-from undercount.batch import Outcome
+from undercount import plotting
 from undercount.data import regions
+from undercount.outcome import DONE, Outcome
 from undercount.report import charts, classroom, pages
 from undercount.words import percent
 
@@ -17,7 +17,7 @@ MOST_RANKED = 60
 
 def page(outcomes: Sequence[Outcome], stems: Mapping[str, str], others: Sequence[str] = ()) -> str:
     rows = [_row(outcome, stems.get(outcome.region)) for outcome in outcomes]
-    done = sorted((row for row in rows if row["status"] == batch.DONE), key=lambda row: -row["ever_infected"])
+    done = sorted((row for row in rows if row["status"] == DONE), key=lambda row: -row["ever_infected"])
     chart = base64.b64encode(classroom.png(charts.ranked(done[:MOST_RANKED]))).decode() if done else None
     alt = ""
     if done:
@@ -30,7 +30,7 @@ def page(outcomes: Sequence[Outcome], stems: Mapping[str, str], others: Sequence
 
 
 def _row(outcome: Outcome, stem: str | None) -> dict[str, Any]:
-    latest = outcome.latest[outcome.headline] if outcome.status == batch.DONE else {}
+    latest = outcome.latest[outcome.headline] if outcome.status == DONE else {}
     about = {"region": outcome.region, "name": outcome.name, "status": outcome.status, "reason": outcome.reason}
     return {**latest, **about, "link": stem and f"{stem}.html"}
 

@@ -8,9 +8,9 @@ from functools import cache, partial
 from pathlib import Path
 
 from undercount import batch, files, methods
-from undercount.batch import Outcome
 from undercount.data import storage
 from undercount.data.series import Series
+from undercount.outcome import DONE, HEADER, Outcome, estimate_region
 from undercount.report import execution, index, pages
 from undercount.scoring import scoreboard
 
@@ -57,11 +57,11 @@ def build(
             _save(folder, order.stem(outcome.region), stamps[outcome.region], outcome)
         outcomes.append(replace(outcome, files={}))
 
-    stems = {outcome.region: order.stem(outcome.region) for outcome in outcomes if outcome.status == batch.DONE}
+    stems = {outcome.region: order.stem(outcome.region) for outcome in outcomes if outcome.status == DONE}
     with files.atomic(folder / "estimates.csv") as scratch, scratch.open("wb") as table:
-        table.write(batch.HEADER)
+        table.write(HEADER)
         for stem in stems.values():
-            table.write((folder / f"{stem}.csv").read_bytes().removeprefix(batch.HEADER))
+            table.write((folder / f"{stem}.csv").read_bytes().removeprefix(HEADER))
     recorded = {record.stem for record in (folder / RECORDS).glob("*.json")} - set(stems.values())
     others = sorted(stem for stem in recorded if (folder / f"{stem}.html").is_file())
     files.write(folder / "index.html", index.page(outcomes, stems, others))
@@ -70,8 +70,8 @@ def build(
 
 def make(series: Series, order: Order) -> Outcome:
     """One region's files. This is what runs on a worker."""
-    outcome = batch.estimate_region(series, order.names, order.assumptions)
-    if outcome.status != batch.DONE:
+    outcome = estimate_region(series, order.names, order.assumptions)
+    if outcome.status != DONE:
         return outcome
     stem, saved = order.stem(series.region), storage.to_json(series).encode()
     parameters: dict[str, object] = {"region": series.region, "saved": f"{stem}.json"}

@@ -185,3 +185,13 @@ def test_damage_never_gives_a_traceback(save, place, inserted, lost):
     damaged = TEXT.encode()[:place] + inserted + TEXT.encode()[place + lost :]
     with contextlib.suppress(uc.InputError):
         assert uc.read(save(damaged), 10_000).counts.index.is_monotonic_increasing
+
+
+@pytest.mark.data
+def test_a_country_supplies_ages_and_income_but_no_population(save):
+    series, kenya = uc.read(save(TEXT), 10_000, country="Kenya"), uc.load("KE")
+    assert (series.country, series.ages, series.income, series.population) == ("KE", kenya.ages, kenya.income, 10_000)
+    with pytest.raises(uc.InputError, match=r"no population.*all of Kenya"):
+        uc.read(save(TEXT), country="KE")
+    with pytest.raises(uc.InputError, match="No country is called 'Atlantis'"):
+        uc.read(save(TEXT), 10_000, country="Atlantis")

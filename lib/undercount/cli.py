@@ -101,6 +101,8 @@ def _selectors(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("your own data").add_argument
     add("--file", action="append", default=[], metavar="F", help="CSV, TSV, compressed CSV or .xlsx; repeat to merge")
     add("--population", type=_people, metavar="N", help="unless the file has a population column")
+    add("--country", metavar="CODE", help="the country that the place is or lies in, such as KE: it supplies ages, "
+        "income and vaccinations, but not the population")  # fmt: skip
     add("--column", action="append", default=[], metavar="OURS=YOURS", help="as in cases=Positives")
     add("--surveys", metavar="F", help="antibody surveys of the file's regions")
     add("--assay", metavar="F", help="the surveys' sensitivity by days since infection")

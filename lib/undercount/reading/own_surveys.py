@@ -5,13 +5,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from undercount.data.repairs import Values
-from undercount.data.series import Assay, Survey
+from undercount.data.series import Assay, Survey, wilson
 from undercount.errors import InputError
 from undercount.reading import cells, columns, records
 from undercount.reading.cells import Style
 from undercount.reading.tables import Mask, Table, listed
 
-Z = 1.96
 _SHARES = {
     "seroprevalence": "seroprevalence prevalence share proportion reading",
     "low": "low lower lowerci cilow cilower lowerbound lower95 seroprevalencelow",
@@ -144,11 +143,7 @@ def _readings(table: Table, found: dict[str, int], style: Style) -> tuple[Values
     _refuse(table, np.isnan(reading), "the reading is missing. Fill it in, or remove the row")
     unstated = np.isnan(low) | np.isnan(high)
     _refuse(table, unstated & np.isnan(tested), "the survey has no interval. Give low and high (95%), or tested")
-    # Wilson's interval, which stays within 0 to 1 and has a width even when nobody is positive.
-    centre = (reading + Z**2 / (2 * tested)) / (1 + Z**2 / tested)
-    margin = Z * np.sqrt(reading * (1 - reading) / tested + Z**2 / (4 * tested**2)) / (1 + Z**2 / tested)
-    low = np.where(unstated, np.clip(centre - margin, 0, reading), low)
-    high = np.where(unstated, np.clip(centre + margin, reading, 1), high)
+    low, high = np.where(unstated, wilson(reading, tested), (low, high))
     wrong = (low > reading) | (reading > high) | (low == high)
     _refuse(table, wrong, "low and high must differ and lie on either side of the reading. Give all three in one unit")
     return reading, low, high

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from undercount.data.publishers import census, united_nations
+from undercount.data import background
 from undercount.data.regions import Region
 from undercount.data.series import LASTING, Series, Survey
 from undercount.errors import DataUnavailable, InputError, TooLittleData, suggest
@@ -38,6 +38,7 @@ def read(
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    country: str | None = None,
 ) -> Series:
     """One region from a CSV or .xlsx file, or from several that are merged by region and date.
 
@@ -47,8 +48,9 @@ def read(
     surveys     a file of antibody surveys; `assay` is a file of their test's sensitivity by day
     date_order  "dmy" or "mdy", and `decimal` "." or ",", where the file itself does not settle them
     encoding    the code page of a file that is not Unicode, such as "cp1251"
+    country     the country that the place is or lies in, such as "KE": it supplies ages, income and vaccinations
     """
-    files = _Files(file, headers.checked(columns), Style(date_order, decimal, encoding))
+    files = _Files(file, headers.checked(columns), Style(date_order, decimal, encoding), _country(country))
     keys = files.chosen(() if region is None else [region])
     if len(keys) > 1:
         raise InputError(
@@ -72,9 +74,10 @@ def read_all(
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    country: str | None = None,
 ) -> dict[str, Series | InputError]:
     """Every region, or those in `regions`, as `read` gives it. A region with a fault has the error for its value."""
-    files = _Files(file, headers.checked(columns), Style(date_order, decimal, encoding))
+    files = _Files(file, headers.checked(columns), Style(date_order, decimal, encoding), _country(country))
     return files.series(files.chosen([regions] if isinstance(regions, str) else regions), population, surveys, assay)
 
 
@@ -87,8 +90,10 @@ class _Surveyed:
 class _Files:
     """The files of one call, read and grouped by region."""
 
-    def __init__(self, file: File | Sequence[File], mapping: dict[str, str], style: Style) -> None:
-        self.style = style
+    def __init__(
+        self, file: File | Sequence[File], mapping: dict[str, str], style: Style, country: Region | None
+    ) -> None:
+        self.style, self.country = style, country
         self.checksums: dict[str, str] = {}
         paths = list(file) if isinstance(file, Sequence) and not isinstance(file, str | bytes) else [file]
         if not paths:
@@ -126,11 +131,10 @@ class _Files:
     ) -> dict[str, Series | InputError]:
         self._check_population(keys, population)
         surveyed = self._surveys(keys, surveys, assay)
-        ages = _ages({key: self.labels.places[key] for key in keys})
         results: dict[str, Series | InputError] = {}
         for key in keys:
             try:
-                results[key] = replace(self._one(key, population, surveyed), ages=ages.get(key))
+                results[key] = _described(self._one(key, population, surveyed), self.labels.places[key], self.country)
             except InputError as error:
                 if len(self.records) == 1:
                     raise
@@ -162,7 +166,11 @@ class _Files:
             every = [record for group in self.records.values() for record in group]
             if not any(record.population or record.fault for record in every):
                 remedy = "Give --population" if len(keys) == 1 else "Name one region and give --population"
-                raise InputError(f"{self.names} gives no population. {remedy}, or add a column named population.")
+                whole = self.country and self.country.population
+                hint = (
+                    f" If it covers all of {self.country.name}, that is {whole:.0f}." if self.country and whole else ""
+                )
+                raise InputError(f"{self.names} gives no population. {remedy}, or add a column named population.{hint}")
         elif (
             isinstance(population, bool)
             or not isinstance(population, numbers.Real)
@@ -307,15 +315,21 @@ def _clash(records: list[Record], column: str, day: np.datetime64, name: str) ->
     )
 
 
-def _ages(places: dict[str, Region | None]) -> dict[str, tuple[float, ...] | None]:
-    """Ages are a refinement, so a tracker's file is read without them where their source cannot be had."""
-    ages = {}
+def _described(series: Series, place: Region | None, country: Region | None) -> Series:
+    """With what is known of its place. That is a refinement, done without if it cannot be had and was not asked for."""
+    if place and not (place.state or place.iso3 or place.kind == "nation" or place.code == "US"):
+        place = None
+    if country:
+        return background.described(series, place if place and place.country == country.code else country)
     try:
-        for key, place in places.items():
-            if place and (place.state or key == "US"):
-                ages[key] = census.state_ages().get(place.state or place.name)
-            elif place and place.numeric:
-                ages[key] = united_nations.country_ages(place.numeric)
+        return background.described(series, place) if place else series
     except DataUnavailable:
-        return ages
-    return ages
+        note = f"The ages, income and vaccinations of {series.name} are not at hand. `undercount fetch` gets them."
+        return replace(series, remarks=(*series.remarks, note))
+
+
+def _country(text: str | None) -> Region | None:
+    try:
+        return None if text is None else background.country(text)
+    except DataUnavailable as error:
+        raise DataUnavailable(f"--country takes ages and income from the pinned sources. {error}") from error

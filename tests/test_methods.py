@@ -32,7 +32,8 @@ def test_the_table_has_the_promised_columns(method):
     table = uc.estimate(world, method).table
     assert ",".join(table) == (
         "region,method,date,ever_infected,ever_infected_low,ever_infected_high,currently_infected,"
-        "currently_infected_low,currently_infected_high,new_infections,ascertainment"
+        "currently_infected_low,currently_infected_high,new_infections,ascertainment,"
+        "new_infections_low,new_infections_high,infections_per_person,rt,rt_low,rt_high"
     )
     infected = table["ever_infected"].iloc[-1] * world.population
     assert table["new_infections"].sum() == pytest.approx(infected)

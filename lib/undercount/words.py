@@ -1,7 +1,8 @@
 """Numbers as a reader wants them: no more digits than they deserve."""
 
+import datetime as dt
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 
 def percent(share: float) -> str:
@@ -21,8 +22,22 @@ def people(count: float) -> str:
     return f"{float(f'{count:.3g}'):,.0f}"
 
 
-def interval(row: Mapping[str, float], column: str) -> str:
-    return f"{percent(row[column])} ({percent(row[f'{column}_low'])} to {percent(row[f'{column}_high'])})"
+def ratio(value: float) -> str:
+    return "unknown" if math.isnan(value) else f"{value:.2f}"
+
+
+def interval(row: Mapping[str, float], column: str, form: Callable[[float], str] = percent) -> str:
+    """A column of the estimate table with its bounds, if it has any."""
+    central, low, high = (row[column + end] for end in ("", "_low", "_high"))
+    return form(central) if math.isnan(low) else f"{form(central)} ({form(low)} to {form(high)})"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def day(date: dt.date) -> str:
+    return f"{date.day} {date:%B %Y}"
 
 
 def listed(items: Iterable[str], joint: str = "and") -> str:

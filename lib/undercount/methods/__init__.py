@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 
 from undercount.data.series import Series
 from undercount.errors import InputError, TooLittleData, suggest
-from undercount.methods import parameters, result
+from undercount.methods import parameters, result, sense
 from undercount.methods.result import Estimate
 
 # Each method's module has its name. The value is the notebook that explains it.
@@ -24,6 +24,7 @@ METHODS = {
     "serosurvey": "halem",
 }
 PAPERS = {notebook: method for method, notebook in METHODS.items() if method != "combined"}
+HARMLESS = ("draws", "seed", *parameters.SHARED)  # settings that cannot make an estimate impossible
 Assumptions = Mapping[str, Mapping[str, object]]  # by method, then by parameter
 
 
@@ -37,8 +38,21 @@ def estimate(series: Series, method: str = "combined", **assumptions: object) ->
     # These matrices are small: more threads are slower, and would round differently from machine to machine.
     with _threads().limit(limits=1, user_api="blas"):
         curves = chosen.run(series, settled)
-    table = result.tabulate(series, method, curves)
-    caveats = [*curves.caveats, *result.warnings(table, chosen.ASSUMPTION), *series.caveats]
+    table = result.tabulate(series, method, curves, settled)
+    known = parameters_of(method)
+    changed = {name: getattr(settled, name) for name, value in assumptions.items()
+               if known[name].parse(value) != known[name].default}  # fmt: skip
+    suspects = {name: value for name, value in changed.items() if name not in (*curves.idle, *HARMLESS)}
+    caveats = [
+        *curves.caveats,
+        *sense.impossible(table, series, chosen.ASSUMPTION, suspects),
+        *(sense.outdated(table) if method in PAPERS.values() else []),
+        *sense.small_counts(series, curves.shaped_by, settled),
+        *sense.unused_surveys(series, curves),
+        *sense.idle_settings(table, curves, changed),
+        *series.caveats,
+    ]
+    caveats = list(dict.fromkeys(caveats))
     notes = list(dict.fromkeys([*caveats, *curves.notes, *series.notes_on(*curves.signals)]))
     return Estimate(series, method, vars(settled), table, notes, curves.diagnostics, caveats)
 
@@ -64,12 +78,17 @@ def module(method: str) -> ModuleType:
     return import_module(f"{__name__}.{method}")
 
 
+def parameters_of(method: str) -> dict[str, parameters.Parameter]:
+    """A method's own parameters, and those that all methods share."""
+    return {**module(method).PARAMETERS, **parameters.SHARED}
+
+
 def settle(method: str, assumptions: Mapping[str, object]) -> SimpleNamespace:
     """A method's parameters, checked one by one and against each other."""
-    chosen = module(method)
-    settled = parameters.settle(method, chosen.PARAMETERS, assumptions)
+    chosen, known = module(method), parameters_of(method)
+    settled = parameters.settle(method, known, assumptions)
     if hasattr(chosen, "complete") and (problem := chosen.complete(settled)):
-        raise parameters.refusal(method, chosen.PARAMETERS, problem)
+        raise parameters.refusal(method, known, problem)
     return settled
 
 

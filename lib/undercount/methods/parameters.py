@@ -43,6 +43,11 @@ class Parameter:
 
 DRAWS = Parameter(1000, "Monte Carlo draws for the interval", 20, 100_000, whole=True)
 SEED = Parameter(0, "seed of the draws, combined with the region's code", 0, 2**32 - 1, whole=True)
+SHARED = {  # every method has these
+    "generation_days": Parameter(
+        None, "mean days from one infection to the next, for rt; by default 5, falling to 3 with Omicron", 1, 60
+    ),
+}
 
 
 def settle(method: str, known: Mapping[str, Parameter], given: Mapping[str, object]) -> SimpleNamespace:

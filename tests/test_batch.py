@@ -98,7 +98,7 @@ def test_an_unexpected_error_fails_one_region_alone():
 
 
 def test_a_scheduler_that_is_not_there(undercount, monkeypatch):
-    monkeypatch.setattr(batch, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("undercount.cluster.CONNECT_SECONDS", 0.5)
     with socket.socket() as held:  # bound but not listening, so that the port is surely ours
         held.bind(("127.0.0.1", 0))
         status, printed = undercount("estimate", "DEMO", "--scheduler", f"tcp://127.0.0.1:{held.getsockname()[1]}")

@@ -7,110 +7,31 @@ stages:
     outs:
       - data/raw: {persist: true}
 
-  hamilton:
-    cmd: python -m undercount.pipeline notebook hamilton
-    deps:
-      - notebooks/hamilton.py
-      - data/published/hamilton.csv
-      - data/published/hamilton-polynomials.csv
-      - lib/undercount/methods/testing.py
-      - lib/undercount/methods/monte_carlo.py
-      - lib/undercount/solvers/delay.py
-      - data/raw
-      - data/corrections.toml
-      - lib/undercount/data
-      - lib/undercount/methods/__init__.py
-      - lib/undercount/methods/parameters.py
-      - lib/undercount/methods/result.py
-      - lib/undercount/solvers/windows.py
-      - lib/undercount/plotting.py
-      - lib/undercount/words.py
-      - lib/undercount/report
-    params: [papers.hamilton, assumptions.testing]
+  # Lists the files that each paper uses, by following imports, so that a paper ignores the others' methods.
+  inputs:
+    cmd: python -m undercount.pipeline inputs
+    always_changed: true
     outs:
-      - outputs/notebooks/hamilton.ipynb
-      - outputs/notebooks/hamilton.html
-      - outputs/notebooks/hamilton.csv
-      - outputs/figures/hamilton
+      - outputs/stages/hamilton.inputs: {cache: false}
+      - outputs/stages/noh.inputs: {cache: false}
+      - outputs/stages/gonzalez.inputs: {cache: false}
+      - outputs/stages/halem.inputs: {cache: false}
 
-  noh:
-    cmd: python -m undercount.pipeline notebook noh
-    deps:
-      - notebooks/noh.py
-      - data/published/noh.csv
-      - data/published/noh-surveys.csv
-      - lib/undercount/methods/deaths.py
-      - lib/undercount/solvers/ascertainment.py
-      - lib/undercount/solvers/spline.py
-      - data/raw
-      - data/corrections.toml
-      - lib/undercount/data
-      - lib/undercount/methods/__init__.py
-      - lib/undercount/methods/parameters.py
-      - lib/undercount/methods/result.py
-      - lib/undercount/solvers/windows.py
-      - lib/undercount/plotting.py
-      - lib/undercount/words.py
-      - lib/undercount/report
-    params: [papers.noh, assumptions.deaths]
-    outs:
-      - outputs/notebooks/noh.ipynb
-      - outputs/notebooks/noh.html
-      - outputs/notebooks/noh.csv
-      - outputs/figures/noh
-
-  gonzalez:
-    cmd: python -m undercount.pipeline notebook gonzalez
-    deps:
-      - notebooks/gonzalez.py
-      - data/published/gonzalez.csv
-      - lib/undercount/methods/admissions.py
-      - lib/undercount/methods/monte_carlo.py
-      - data/raw
-      - data/corrections.toml
-      - lib/undercount/data
-      - lib/undercount/methods/__init__.py
-      - lib/undercount/methods/parameters.py
-      - lib/undercount/methods/result.py
-      - lib/undercount/solvers/windows.py
-      - lib/undercount/plotting.py
-      - lib/undercount/words.py
-      - lib/undercount/report
-    params: [papers.gonzalez, assumptions.admissions]
-    outs:
-      - outputs/notebooks/gonzalez.ipynb
-      - outputs/notebooks/gonzalez.html
-      - outputs/notebooks/gonzalez.csv
-      - outputs/figures/gonzalez
-
-  halem:
-    cmd: python -m undercount.pipeline notebook halem
-    deps:
-      - notebooks/halem.py
-      - data/published/halem.csv
-      - data/published/halem-assays.csv
-      - data/published/halem-cases.csv
-      - data/published/halem-surveys.csv
-      - lib/undercount/methods/serosurvey.py
-      - lib/undercount/solvers/antibody.py
-      - lib/undercount/solvers/sirx.py
-      - lib/undercount/solvers/waves.py
-      - data/raw
-      - data/corrections.toml
-      - lib/undercount/data
-      - lib/undercount/methods/__init__.py
-      - lib/undercount/methods/parameters.py
-      - lib/undercount/methods/result.py
-      - lib/undercount/solvers/windows.py
-      - lib/undercount/plotting.py
-      - lib/undercount/words.py
-      - lib/undercount/report
-    params: [papers.halem, assumptions.serosurvey]
-    outs:
-      - outputs/notebooks/halem.ipynb
-      - outputs/notebooks/halem.html
-      - outputs/notebooks/halem.csv
-      - outputs/figures/halem
+  paper:
+    foreach: {hamilton: testing, noh: deaths, gonzalez: admissions, halem: serosurvey}
+    do:
+      cmd: python -m undercount.pipeline notebook ${key}
+      deps:
+        - data/raw
+        - outputs/stages/${key}.inputs
+      params:
+        - papers.${key}
+        - assumptions.${item}
+      outs:
+        - outputs/notebooks/${key}.ipynb
+        - outputs/notebooks/${key}.html
+        - outputs/notebooks/${key}.csv
+        - outputs/figures/${key}
 
   ledger:
     cmd: python -m undercount.pipeline tally
@@ -131,9 +52,8 @@ stages:
       - data/corrections.toml
       - data/published/verity-fatality.csv
       - lib/undercount/data
-      - lib/undercount/methods/combined.py
-      - lib/undercount/solvers/hidden.py
-      - lib/undercount/solvers/windows.py
+      - lib/undercount/methods
+      - lib/undercount/solvers
       - lib/undercount/scoring
     outs:
       - lib/undercount/coefficients.json: {cache: false, persist: true}
@@ -148,6 +68,7 @@ stages:
       - lib/undercount/methods
       - lib/undercount/solvers
       - lib/undercount/scoring
+      - lib/undercount/coefficients.json
     outs:
       - outputs/scoreboard.csv: {cache: false, persist: true}
       - outputs/predictions.csv

@@ -1,6 +1,5 @@
 """The main job with no data, the DVC graph, and the package as it is installed."""
 
-import ast
 import re
 import shutil
 import subprocess
@@ -11,42 +10,49 @@ import pandas as pd
 import pytest
 import yaml
 
-from undercount import methods, settings
+from undercount import dependencies, fingerprint, methods, settings
+from undercount.dependencies import LIB
 from undercount.files import HOME
 
 STAGES = yaml.safe_load((HOME / "dvc.yaml").read_text())["stages"]
-LAYERS = ["solvers", "data", "reading", "methods", "scoring", "batch", "report", "commands", "pipeline"]
-
-
-def imports(path):
-    """The package's modules and folders that a file imports, as paths."""
-    nodes = [node for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))) if isinstance(node, ast.ImportFrom)]
-    names = {name for node in nodes for name in (node.module, *(f"{node.module}.{a.name}" for a in node.names))}
-    found = [f"lib/{name.replace('.', '/')}.py" for name in names if name.startswith("undercount.")]
-    return {name for name in found if (HOME / name).exists()}
+LAYERS = [
+    "cluster",
+    "parallel",
+    "solvers",
+    "data",
+    "reading",
+    "methods",
+    "scoring",
+    "batch",
+    "report",
+    "commands",
+    "pipeline",
+]
 
 
 def test_imports_point_one_way():
-    for rank, layer in enumerate(LAYERS):
-        for path in (HOME / "lib/undercount").glob(
-            f"{layer}*/*.py" if layer not in ("batch", "pipeline") else f"{layer}.py"
-        ):
-            above = tuple(f"lib/undercount/{name}" for name in LAYERS[rank + 1 :])
-            assert not [name for name in imports(path) if name.startswith(above)], path
-            assert layer != "solvers" or "import pandas" not in path.read_text(encoding="utf-8")
+    for file in (name for name in fingerprint.covered() if name.endswith(".py")):
+        layer = file.removeprefix(LIB).removesuffix(".py").partition("/")[0]
+        if layer in LAYERS:
+            above = tuple(LIB + name for name in LAYERS[LAYERS.index(layer) + 1 :])
+            assert not [name for name in dependencies.imports(file) if name.startswith(above)], file
+            assert layer != "solvers" or "import pandas" not in (HOME / file).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("paper", "method"), methods.PAPERS.items())
-def test_a_papers_stage_depends_on_its_own_method_and_no_other(paper, method):
-    deps = STAGES[paper]["deps"]
-    needed = {f"lib/undercount/methods/{method}.py", f"notebooks/{paper}.py"}
-    for _ in range(3):
-        needed |= {
-            name for path in needed for name in imports(HOME / path) if "/methods/" in name or "/solvers/" in name
-        }
-    assert needed <= set(deps)
-    assert not {f"lib/undercount/methods/{other}.py" for other in methods.METHODS if other != method} & set(deps)
-    assert STAGES[paper]["params"] == [f"papers.{paper}", f"assumptions.{method}"]
+@pytest.mark.parametrize(
+    ("paper", "solver"), [("hamilton", "delay"), ("noh", "ascertainment"), ("halem", "sirx"), ("gonzalez", None)]
+)
+def test_a_papers_stage_depends_on_its_own_method_and_no_other(paper, solver):
+    method = STAGES["paper"]["foreach"][paper]
+    listed = dependencies.of_paper(paper, method, methods.METHODS)
+    assert {f"notebooks/{paper}.py", f"data/published/{paper}.csv", f"{LIB}methods/result.py"} <= set(listed)
+    assert [name for name in methods.METHODS if f"{LIB}methods/{name}.py" in listed] == [method]
+    solvers = [name for name in ("delay", "ascertainment", "sirx") if f"{LIB}solvers/{name}.py" in listed]
+    assert solvers == [solver] * bool(solver)
+
+
+def test_every_paper_has_a_stage():
+    assert STAGES["paper"]["foreach"] == methods.PAPERS
 
 
 def test_the_parameter_file_is_valid():

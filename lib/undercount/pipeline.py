@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from undercount import files, methods, settings
+from undercount import dependencies, files, fingerprint, methods, settings
 from undercount.commands import fetch, reproduce, selection, terminal
 from undercount.data import sources
 from undercount.errors import InputError
@@ -32,6 +32,13 @@ def main_job() -> int:
         return 1
     print(f"Open {files.shown(OUTPUTS / 'index.html')}")
     return 0
+
+
+def inputs() -> None:
+    checksums = fingerprint.on_disk()
+    for paper, method in methods.PAPERS.items():
+        lines = (f"{checksums[file]}  {file}\n" for file in dependencies.of_paper(paper, method, methods.METHODS))
+        files.write(OUTPUTS / "stages" / f"{paper}.inputs", "".join(lines))
 
 
 def train() -> None:
@@ -87,7 +94,8 @@ def _dvc(*arguments: str) -> int:
 
 if __name__ == "__main__":
     stages = {
-        stage.__name__: stage for stage in (main_job, train, score, notebook, tally, reports, front_page, refresh)
+        stage.__name__: stage
+        for stage in (main_job, inputs, train, score, notebook, tally, reports, front_page, refresh)
     }
     stage, *rest = sys.argv[1:] or ["main_job"]
     try:

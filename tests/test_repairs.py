@@ -88,5 +88,5 @@ def test_any_totals_come_out_daily_and_never_falling(values):
 
 @given(st.lists(st.integers(0, 10**5), min_size=1, max_size=80), st.integers(1, 7))
 def test_repairs_keep_the_total(daily, step):
-    assert repaired(step, new_cases=daily)[0]["cases"].iloc[-1] == pytest.approx(sum(daily))
-    assert repaired(step, cases=np.cumsum(daily))[0]["cases"].iloc[-1] == pytest.approx(sum(daily))
+    assert repaired(step, new_cases=daily)[0]["cases"].dropna().iloc[-1] == pytest.approx(sum(daily))
+    assert repaired(step, cases=np.cumsum(daily))[0]["cases"].dropna().iloc[-1] == pytest.approx(sum(daily))

@@ -6,6 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from undercount.data import backlogs, rhythm
+from undercount.data.backlogs import ABSURD, BACKLOG_DAYS, SMALL
+
+__all__ = ["CUMULATIVE", "SIGNALS", "SMALL", "Repair", "Values", "column_for", "repair"]
+
 CUMULATIVE = ("cases", "tests", "deaths", "admissions")
 SIGNALS = (*CUMULATIVE, "hospitalized", "vaccinated")
 
@@ -14,18 +19,17 @@ Values = NDArray[np.float64]
 Days = NDArray[np.int64]  # days since 1970
 Say = Callable[[str], None]
 
-ABSURD = 10  # a one-day change this many times the usual one is not the epidemic
-SMALL = 50  # below this many, a jump can be chance
-BACKLOG_DAYS = 60
 LONGEST_LEAD = 180
 
 
-def repair(reported: pd.DataFrame) -> tuple[pd.DataFrame, list[Repair]]:
+def repair(reported: pd.DataFrame, literal: bool = False) -> tuple[pd.DataFrame, list[Repair]]:
+    """With `literal`, every row is taken for a report, so that a total which stands still means no new counts."""
     repairs: list[Repair] = []
     every_day = reported.index.to_numpy().astype("datetime64[D]").astype(np.int64)
     mended: dict[str, tuple[int, Values]] = {}
+    no_cases_reported = every_day[:0]
     for signal in SIGNALS:
-        column = _column_for(reported, signal)
+        column = column_for(reported, signal)
         if column is None:
             continue
 
@@ -41,7 +45,15 @@ def repair(reported: pd.DataFrame) -> tuple[pd.DataFrame, list[Repair]]:
         else:
             if column != signal:
                 days, values = _accumulate(days, values, say)
-            mended[signal] = _cumulative(days, values, int(every_day[0]), say)
+            start, totals, stated, fell = _cumulative(days, values, say)
+            if not literal:
+                totals, silent = _follow_rhythm(start, totals, fell, no_cases_reported, say)
+                no_cases_reported = silent if signal == "cases" else no_cases_reported
+                stated = np.setdiff1d(stated, silent, assume_unique=True)
+                reports = np.isin(start + np.arange(len(totals)), stated)
+                totals = _spread_backlogs(start, totals, backlogs.towering_reports(totals, reports), say)
+            totals = _spread_backlogs(start, totals, backlogs.absurd_days(totals), say)
+            mended[signal] = _lead_in(start, totals, int(every_day[0]), say)
     counts = _align(mended, every_day)
     if "cases" in counts and "tests" in counts:
         excess = counts["cases"].diff() > counts["tests"].diff() + 1e-6
@@ -51,7 +63,7 @@ def repair(reported: pd.DataFrame) -> tuple[pd.DataFrame, list[Repair]]:
     return counts, repairs
 
 
-def _column_for(reported: pd.DataFrame, signal: str) -> str | None:
+def column_for(reported: pd.DataFrame, signal: str) -> str | None:
     return next((name for name in (signal, f"new_{signal}") if name in reported and reported[name].notna().any()), None)
 
 
@@ -88,17 +100,35 @@ def _slower_rhythm(gaps: Days, index: int) -> bool:
     return any(len(run) == 3 and (run == gaps[index]).all() for run in runs)
 
 
-def _cumulative(days: Days, totals: Values, first_row: int, say: Say) -> tuple[int, Values]:
+def _cumulative(days: Days, totals: Values, say: Say) -> tuple[int, Values, Days, Days]:
+    """The first day, a rising total for every day, the days with a sound row, and the days of revisions."""
     # It takes two large totals to discredit a zero: one alone may itself be the absurd value.
     blank = (totals <= 0) & (np.cumsum(totals > SMALL) >= 2)
     if blank.any():
         say(f"the total drops to zero {_when(days[blank])}; read as missing.")
         days, totals = days[~blank], totals[~blank]
     days, totals = _drop_spikes(days, np.maximum(totals, 0), say)
+    fell = days[1:][np.diff(totals) < 0]
     totals = _spread_falls(days, totals, say)
     totals = _fill(days, totals, "each period's count was spread evenly over its days", say)
-    totals = _spread_backlogs(int(days[0]), totals, say)
-    return _lead_in(int(days[0]), totals, first_row, say)
+    return int(days[0]), totals, days, fell
+
+
+def _follow_rhythm(start: int, totals: Values, fell: Days, no_cases_reported: Days, say: Say) -> tuple[Values, Days]:
+    """Totals up to the last report, with each report spread over the silence before it; and the silent days."""
+    days = start + np.arange(len(totals))
+    silent = rhythm.unreported(totals)
+    # Deaths are often too few to show a rhythm, but they come in the same report as the cases.
+    silent |= np.isin(days, no_cases_reported) & (np.diff(totals, prepend=-1) == 0)
+    silent[fell - start] = silent[0] = False
+    if not silent.any():
+        return totals, days[silent]
+    kept = np.flatnonzero(~silent)
+    if len(between := days[: kept[-1]][silent[: kept[-1]]]):
+        say(f"nothing was reported {_when(between)}; each report was spread evenly over the days since the one before.")
+    if silent[-1]:
+        say(f"the total has not moved since {_iso(days[kept[-1]])}; the days after that were read as not reported.")
+    return np.interp(np.arange(kept[-1] + 1), kept, totals[kept]), days[silent]
 
 
 def _occupancy(days: Days, beds: Values, say: Say) -> tuple[int, Values]:
@@ -154,35 +184,17 @@ def _fill(days: Days, values: Values, how: str, say: Say) -> Values:
     return np.interp(every, days, values)
 
 
-def _spread_backlogs(start: int, totals: Values, say: Say) -> Values:
-    daily = np.diff(totals)
-    if len(daily) < 15:
+def _spread_backlogs(start: int, totals: Values, found: list[backlogs.Backlog], say: Say) -> Values:
+    if not found:
         return totals
-    index = np.arange(len(daily))
-    first, last = np.maximum(index - 14, 0), np.minimum(index + 15, len(daily))
-    usual = (totals[last] - totals[first] - daily) / (last - first - 1)
-    backlogs = np.flatnonzero((daily > ABSURD * usual) & (daily >= SMALL) & (index > 0))
-    # With nothing before it, a jump is the outbreak's start.
-    backlogs = backlogs[totals[backlogs] > 0]
-    if not len(backlogs):
-        return totals
-    worst = backlogs[np.argmax(daily[backlogs])]
+    size, worst = max((totals[last] - totals[first - 1], last) for first, last, _ in found)
+    days = start + np.array([last for _, last, _ in found])
     say(
-        f"a backlog {_when(start + 1 + backlogs)} (most: +{daily[worst]:,.0f} on {_iso(start + 1 + worst)}); what "
+        f"a backlog {_when(days)} (most: +{size:,.0f} on {_iso(start + worst)}); what "
         f"exceeds a usual day was spread over the {BACKLOG_DAYS} days before, in proportion to their counts "
         "until these doubled, then evenly."
     )
-    began = max(int(np.argmax(totals > 0)) - 1, 0)
-    for day in backlogs:
-        earlier = daily[max(day - BACKLOG_DAYS, began) : day]
-        excess, held = daily[day] - usual[day], earlier.sum()
-        # In proportion alone, a few stray counts would each become a backlog of their own.
-        earlier *= 1 + (min(excess / held, 1) if held > excess / 1e9 else 0)
-        earlier += (held + excess - earlier.sum()) / len(earlier) if excess > held else 0
-        daily[day] = usual[day]
-    spread = np.minimum(totals[0] + np.r_[0, np.cumsum(daily)], totals[-1])
-    spread[-1] = totals[-1]
-    return spread
+    return backlogs.spread(totals, found)
 
 
 def _lead_in(start: int, totals: Values, first_row: int, say: Say) -> tuple[int, Values]:

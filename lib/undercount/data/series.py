@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from undercount.data.repairs import SIGNALS, Repair, repair
+from undercount.data import rhythm
+from undercount.data.repairs import SIGNALS, Repair, column_for, repair
 from undercount.errors import InputError, TooLittleData
 
 Day = str | dt.date
@@ -137,6 +138,18 @@ class Series:
     def counts(self) -> pd.DataFrame:
         """Each signal's running total, or for `hospitalized` its level. Blank after the signal's last report."""
         return self._repaired[0]
+
+    @cached_property
+    def literal_counts(self) -> pd.DataFrame:
+        """Like `counts`, but as the papers read them: a total that stands still means a day with no new counts."""
+        return repair(self.reported, literal=True)[0]
+
+    def reporting(self, signal: str) -> rhythm.Reporting:
+        """How a signal was published: its first and last day, its rhythm, and whether it began late or stopped."""
+        column = column_for(self.reported, signal)
+        if column is None:
+            raise TooLittleData(f"{self.name} has no counts of {signal}.")
+        return rhythm.describe(self.counts, signal, self.reported[column])
 
     @property
     def notes(self) -> list[str]:

@@ -35,7 +35,7 @@ def lacks(series: Series) -> str | None:
 
 
 def run(series: Series, p: SimpleNamespace) -> Curves:
-    totals = series.counts["cases"].dropna()
+    totals = (series.literal_counts if p.variant == "published" else series.counts)["cases"].dropna()
     cases = totals[totals >= p.start_cases]
     surveys = [survey for survey in series.surveys if survey.date in cases.index[1:]]
     if len(cases) < FEWEST_DAYS or not surveys or cases.iloc[-1] <= cases.iloc[0]:

@@ -1,7 +1,9 @@
 """One look for every figure: a colour for each method, and the few marks that all charts share."""
 
 import io
-from typing import Any
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any, cast
 
 import matplotlib.dates as mdates
 import numpy as np
@@ -55,6 +57,42 @@ def figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (7, 3.6)
 def line(axes: Axes, x: Any, y: Any, colour: str = DATA, label: str | None = None, **style: Any) -> None:
     sns.lineplot(x=np.asarray(x), y=np.asarray(y), ax=axes, color=colour, label=label, estimator=None, sort=False,
                  legend=False, **style)  # fmt: skip
+
+
+def plot(
+    at: Any,
+    curves: Mapping[str, Any],
+    y: str,
+    x: str = "Date",
+    colour: str = DATA,
+    *,
+    behind: Mapping[str, Any] | None = None,
+    title: str = "",
+    axes: Axes | None = None,
+) -> Figure:
+    """A finished chart of labelled curves in one colour, told apart by their dashes.
+
+    A curve in `behind` is drawn wide and pale, so that one which agrees with it can be seen lying on top.
+    """
+    axes = axes or figure(size=(7, 3.3))[1]
+    for label, values in (behind or {}).items():
+        axes.plot(at, values, color=DATA, label=label, linewidth=5, alpha=0.25)
+    for (label, values), dashes in zip(curves.items(), cycle(["-", "--", ":", "-."])):
+        axes.plot(at, values, color=colour, label=label, linestyle=dashes)
+    finish(axes, y, x, title)
+    return cast(Figure, axes.figure)
+
+
+def scatter(
+    across: Any, up: Any, y: str, x: str, colour: str = DATA, *, equal: bool = False, axes: Axes | None = None
+) -> Figure:
+    """A finished chart of points. With `equal`, it has the line on which the two values are the same."""
+    axes = axes or figure(size=(5, 3.8))[1]
+    axes.scatter(across, up, s=14, color=colour, zorder=3)
+    if equal:
+        axes.axline((0, 0), slope=1, color=OTHER, linewidth=1)
+    finish(axes, y, x)
+    return cast(Figure, axes.figure)
 
 
 def method_line(axes: Axes, table: pd.DataFrame, column: str = "ever_infected") -> None:

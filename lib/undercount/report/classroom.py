@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
@@ -19,6 +20,7 @@ from undercount.data.series import Day, Series
 from undercount.errors import DataUnavailable, InputError
 
 TAG = "undercount"  # our key in an output's metadata
+NEEDS_DATA = "needs-data"  # the tag of a cell that cannot run without the pinned sources
 
 
 def output(text: str, html: str, **metadata: Any) -> None:
@@ -68,6 +70,20 @@ def have_data(*folders: str) -> bool:
     if not found:
         say(f"Cells that need the pinned sources will show nothing. {sources.REMEDY}", "No data.")
     return found
+
+
+def look_for_data() -> None:
+    """If the pinned sources are not at hand, say so, and have JupyterLab pass over the cells that need them."""
+    if not have_data() and hasattr(shell := get_ipython(), "kernel"):
+        shell.input_transformers_cleanup.append(_unless_it_needs_data)
+
+
+def _unless_it_needs_data(lines: list[str]) -> list[str]:
+    """JupyterLab sends each cell's tags with its code. The data may have been fetched since we last looked."""
+    tags = get_ipython().kernel.get_parent().get("metadata", {}).get("tags", [])
+    if NEEDS_DATA in tags and not sources.available():
+        return ['print("Skipped: this cell needs the data. Run `undercount fetch`, then run all cells again.")\n']
+    return lines
 
 
 def region(code: str, as_of: Day | None, vintage: Day | None, saved: str | None, fallback: bool = True) -> Series:

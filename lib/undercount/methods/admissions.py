@@ -94,13 +94,13 @@ def _as_published(series: Series, stay: Values) -> Admissions:
     """A trailing weekly mean of the counts as reported: from beds wherever two days running have them."""
     # The paper's arithmetic needs a row a day of totals. Other layouts are first repaired into that.
     as_given = len(series.reported) == series.days and "new_admissions" not in series.reported
-    counts = series.reported.rename(columns={"spare_admissions": "admissions"}) if as_given else series.counts
+    counts = series.reported.rename(columns={"spare_admissions": "admissions"}) if as_given else series.literal_counts
     counts = counts.reindex(columns=["hospitalized", "admissions"])
     counts = counts.loc[: counts.last_valid_index()]
     beds, by_beds = counts["hospitalized"], counts["hospitalized"].diff().notna()
     reported = daily(counts["admissions"].ffill().fillna(0).to_numpy())
-    change, occupied = (moving_mean(np.where(by_beds, *pair), 6, 0) for pair in [(beds.diff(), reported), (beds, 0)])
-    admitted = change[:, None] + occupied[:, None] / stay
+    change, occupied = np.where(by_beds, beds.diff(), reported), np.where(by_beds, beds, 0)
+    admitted = moving_mean(change, 6, 0)[:, None] + moving_mean(occupied, 6, 0)[:, None] / stay
     notes = ["The published variant takes a trailing weekly mean, which lags by three days, and keeps negative days."]
     signal = "hospitalized" if by_beds.any() else "admissions"
     return Admissions(counts.index, admitted, signal, () if as_given else ("hospitalized", "admissions"), notes)

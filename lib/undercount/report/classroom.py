@@ -4,6 +4,7 @@ import base64
 import io
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -74,13 +75,14 @@ def have_data(*folders: str) -> bool:
 
 def look_for_data() -> None:
     """If the pinned sources are not at hand, say so, and have JupyterLab pass over the cells that need them."""
-    if not have_data() and hasattr(shell := get_ipython(), "kernel"):
-        shell.input_transformers_cleanup.append(_unless_it_needs_data)
+    shell: Any = get_ipython()
+    if not have_data() and hasattr(shell, "kernel"):
+        shell.input_transformers_cleanup.append(partial(_unless_it_needs_data, shell.kernel))
 
 
-def _unless_it_needs_data(lines: list[str]) -> list[str]:
+def _unless_it_needs_data(kernel: Any, lines: list[str]) -> list[str]:
     """JupyterLab sends each cell's tags with its code. The data may have been fetched since we last looked."""
-    tags = get_ipython().kernel.get_parent().get("metadata", {}).get("tags", [])
+    tags = kernel.get_parent().get("metadata", {}).get("tags", [])
     if NEEDS_DATA in tags and not sources.available():
         return ['print("Skipped: this cell needs the data. Run `undercount fetch`, then run all cells again.")\n']
     return lines

@@ -35,7 +35,6 @@ class Admissions(NamedTuple):
     dates: pd.DatetimeIndex
     admitted: Values  # a row a day, and a column for each length of stay
     signal: str
-    repaired: tuple[str, ...]  # the signals whose repairs it rests on
     notes: list[str]
 
 
@@ -68,7 +67,7 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
     ever /= detectable
     bands = monte_carlo.central_and_bounds(ever), monte_carlo.central_and_bounds(current)
     notes = ["The interval covers the ratio, stay and detection period, not that positivity overstates prevalence."]
-    return Curves(found.dates, *bands, found.repaired, notes + found.notes, {"signal": found.signal})
+    return Curves(found.dates, *bands, (found.signal,), notes + found.notes, {"signal": found.signal})
 
 
 def _repaired(series: Series, signal: str, stay: Values) -> Admissions:
@@ -87,7 +86,7 @@ def _repaired(series: Series, signal: str, stay: Values) -> Admissions:
         notes.append(
             f"On {emptying} days beds empty faster than a {stay[0]:g}-day stay allows; admissions there are 0."
         )
-    return Admissions(counts.index, np.maximum(admitted, 0), signal, (signal,), notes)
+    return Admissions(counts.index, np.maximum(admitted, 0), signal, notes)
 
 
 def _as_published(series: Series, stay: Values) -> Admissions:
@@ -103,4 +102,6 @@ def _as_published(series: Series, stay: Values) -> Admissions:
     admitted = moving_mean(change, 6, 0)[:, None] + moving_mean(occupied, 6, 0)[:, None] / stay
     notes = ["The published variant takes a trailing weekly mean, which lags by three days, and keeps negative days."]
     signal = "hospitalized" if by_beds.any() else "admissions"
-    return Admissions(counts.index, admitted, signal, () if as_given else ("hospitalized", "admissions"), notes)
+    if as_given:
+        notes.append("It reads the hospital counts as reported, without any repair that these notes describe.")
+    return Admissions(counts.index, admitted, signal, notes)

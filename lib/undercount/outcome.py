@@ -28,6 +28,7 @@ class Outcome:
     notes: dict[str, list[str]] = field(default_factory=dict)  # by method, and under "data" the repairs
     left_out: dict[str, str] = field(default_factory=dict)
     files: dict[str, bytes] = field(default_factory=dict)  # by suffix
+    caveats: dict[str, list[str]] = field(default_factory=dict)  # by method: the notes that belong beside its answer
 
     @classmethod
     def of_error(cls, region: str, name: str, error: BaseException) -> "Outcome":
@@ -53,4 +54,7 @@ def estimate_region(series: Series, names: Sequence[str] | None, assumptions: As
     repairs = series.notes
     notes = {name: [note for note in result.notes if note not in repairs] for name, result in estimates.items()}
     table = files.to_csv(pd.concat([result.table for result in estimates.values()])).encode()
-    return Outcome(series.region, series.name, DONE, "", latest, {**notes, "data": repairs}, left_out, {".csv": table})
+    caveats = {name: result.caveats for name, result in estimates.items()}
+    return Outcome(
+        series.region, series.name, DONE, "", latest, {**notes, "data": repairs}, left_out, {".csv": table}, caveats
+    )

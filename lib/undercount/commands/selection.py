@@ -33,7 +33,8 @@ def select(options: Namespace) -> Selection:
         return Selection(own_files.loaders(options, as_of), names, assumptions)
     if stray := [name for name in own_files.OPTIONS if getattr(options, name) not in (None, [])]:
         raise InputError(f"--{stray[0].replace('_', '-')} describes your own data. Give that with --file.")
-    return Selection(public(options.region or saved.get("regions", []), options.vintage, as_of), names, assumptions)
+    wanted = regions.rejoined(options.region) or saved.get("regions", [])
+    return Selection(public(wanted, options.vintage, as_of), names, assumptions)
 
 
 def public(wanted: Iterable[str], vintage: Day | None, as_of: Day | None) -> dict[str, Callable[[], Series]]:

@@ -3,43 +3,70 @@
 import re
 import shutil
 import textwrap
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from undercount.methods.result import FAILS
+from undercount.methods import transmission
+from undercount.methods.result import FAILS, summary
 from undercount.outcome import DONE, FAILED, TOO_LITTLE, Outcome
-from undercount.words import interval, people, percent
+from undercount.words import counted, interval, people, percent, ratio
+
+# What differs between two regions' copies of one caveat: dates, numbers, lists of them, and plurals.
+_PARTICULARS = re.compile(r"(?:(?:\d+ [A-Z][a-z]+ \d{4}|\d[\d,.%-]*)(?:, | and )?)+|s\b")
 
 
 def describe(outcome: Outcome) -> None:
+    """One region: the answer and its caveats, then each method's figures, then the other notes."""
     title = outcome.name if outcome.name == outcome.region else f"{outcome.name} ({outcome.region})"
+    caveats = []
     if outcome.status != DONE:
         print(printable(f"{title}: {outcome.status}. {'' if outcome.left_out else outcome.reason}"))
     else:
-        lead = outcome.latest[outcome.headline]
-        headline = (
-            f"{interval(lead, 'ever_infected')} ever infected by {lead['date']}, by the {outcome.headline} method"
-        )
-        print(printable(f"{title}: {headline}.") + "\n")
-        rows = [("Method", "Date", "Ever infected (95%)", "Currently infected (95%)", "New a day", "Confirmed")]
+        lead, caveats = outcome.latest[outcome.headline], outcome.caveats.get(outcome.headline, [])
+        ever = interval(lead, "ever_infected")
+        print(printable(f"{title}: {ever} ever infected by {lead['date']}, by the {outcome.headline} method."))
+        for name, text in summary(lead).items():
+            if name in ("Infections per person", "Reproduction number"):
+                _paragraph(f"{name}: {text}.")
+        for caveat in caveats:
+            _paragraph(f"Take care: {caveat}")
+        print()
+        rows = [("Method", "Date", "Ever infected (95%)", "Currently infected (95%)", "New a day", "R", "Confirmed")]
         rows += [
             (name, row["date"], interval(row, "ever_infected"), interval(row, "currently_infected"),
-             people(row["new_infections"]), percent(row["ascertainment"]))
+             people(row["new_infections"]), ratio(row["rt"]), percent(row["ascertainment"]))
             for name, row in outcome.latest.items()
         ]  # fmt: skip
         print_table(rows, "  ")
         print()
-    width = min(shutil.get_terminal_size((10_000, 0)).columns, 10_000)
-    notes = [f"{source}: {note}" for source, notes in outcome.notes.items() for note in notes]
-    for line in [*(f"Left out: {reason}" for reason in outcome.left_out.values()), *notes]:
-        print(textwrap.fill(printable(line), width, initial_indent="  ", subsequent_indent="    "))
+    for reason in outcome.left_out.values():
+        _paragraph(f"Left out: {reason}")
+    sources = defaultdict(list)
+    for source, notes in outcome.notes.items():
+        for note in notes:
+            sources[note].append(source)
+    for note, names in sources.items():
+        if note not in caveats:
+            _paragraph(f"{', '.join(names)}: {note}")
     print()
 
 
 def print_status(outcomes: Sequence[Outcome]) -> None:
+    """A line for each region. Each kind of caveat is printed once below, and the lines point to it by number."""
+    kinds: dict[str, list[tuple[Outcome, str]]] = defaultdict(list)
     rows = [("Region", "Name", "Status", "Ever infected (95% interval), or the reason")]
-    rows += [(outcome.region, outcome.name, outcome.status, _detail(outcome)) for outcome in outcomes]
+    for outcome in outcomes:
+        caveats = outcome.caveats.get(outcome.headline, []) if outcome.status == DONE else []
+        own = {_PARTICULARS.sub("", caveat.replace(outcome.name, "")): caveat for caveat in caveats}
+        for kind, caveat in own.items():
+            kinds[kind].append((outcome, caveat))
+        marks = "".join(f" [{number}]" for number, kind in enumerate(kinds, 1) if kind in own)
+        rows.append((outcome.region, outcome.name, outcome.status, _detail(outcome, marks)))
     print_table(rows)
+    for number, cases in enumerate(kinds.values(), 1):
+        (first, caveat), alike = cases[0], len({text for _, text in cases}) == 1
+        example = "" if alike else f"{counted(len(cases), 'region')}, such as {first.name}: "
+        _paragraph(f"[{number}] {example}{caveat}", "")
     tally = Counter(outcome.status for outcome in outcomes)
     print(", ".join(f"{tally[status]:,} {status}" for status in (DONE, TOO_LITTLE, FAILED)) + ".")
 
@@ -57,12 +84,21 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
-def _detail(outcome: Outcome) -> str:
+def _paragraph(text: str, indent: str = "  ") -> None:
+    width = min(shutil.get_terminal_size((10_000, 0)).columns, 10_000)
+    print(
+        textwrap.fill(printable(text), width, initial_indent=indent, subsequent_indent="    ", break_on_hyphens=False)
+    )
+
+
+def _detail(outcome: Outcome, marks: str) -> str:
     if outcome.status != DONE:
         return outcome.reason
     row = outcome.latest[outcome.headline]
     broken = [name for name, notes in outcome.notes.items() if any(FAILS in note for note in notes)]
-    parts = [f"{interval(row, 'ever_infected')} on {row['date']}, by {outcome.headline}"]
+    parts = [f"{interval(row, 'ever_infected')} on {row['date']}, by {outcome.headline}{marks}"]
+    if (trend := transmission.trend(row)) != transmission.UNCLEAR:
+        parts.append(f"infections {trend}")
     parts += [f"an assumption fails for {', '.join(broken)}"] * bool(broken)
     parts += [f"too little data for {', '.join(outcome.left_out)}"] * bool(outcome.left_out)
     return "; ".join(parts)

@@ -3,9 +3,11 @@
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +17,8 @@ from undercount.errors import InputError
 
 LOOKUP = "jhu/2020-08-31/UID_ISO_FIPS_LookUp_Table.csv"
 GROUPS = {"us-states": "state", "countries": "country", "us-counties": "county"}
+KINDS = ("country", "nation", "state", "territory", "city", "county")  # in the order that a search lists them
+LONGEST_NAME = 8  # words
 # The five counties of New York City, and their prefixes in the city's file.
 BOROUGHS = {"US-36005": "BX_", "US-36047": "BK_", "US-36061": "MN_", "US-36081": "QN_", "US-36085": "SI_"}
 
@@ -111,13 +115,17 @@ def county_code(text: str) -> str | None:
     return f"US-{match[1].zfill(5)}" if match else None
 
 
-def find(text: str) -> Region:
+def _named(text: str) -> list[Region]:
     code = county_code(text) or text.strip().upper()
     if code in catalogue():
-        return catalogue()[code]
+        return [catalogue()[code]]
     matches = _by_name().get(plain(text), [])
     # 'Texas' is the state, not Texas County; but Georgia the state and Georgia the country tie.
-    matches = [region for region in matches if region.kind != "county"] or matches
+    return [region for region in matches if region.kind != "county"] or matches
+
+
+def find(text: str) -> Region:
+    matches, code = _named(text), text.strip().upper()
     if len(matches) == 1:
         return matches[0]
     if matches:
@@ -138,13 +146,37 @@ def expand(text: str) -> list[str]:
     return [find(text).code]
 
 
+def rejoined(words: Sequence[str]) -> list[str]:
+    """Put together the names that a shell split for want of quotes, joining as few words as possible."""
+
+    def known(text: str) -> bool:
+        return text.strip().upper() == "DEMO" or text.strip().lower() in GROUPS or len(_named(text)) == 1
+
+    if all(map(known, words)):
+        return list(words)
+    readings: dict[int, list[str]] = {0: []}  # the best way to read the first so many words
+    for end in range(1, len(words) + 1):
+        names = {start: " ".join(words[start:end]) for start in range(max(end - LONGEST_NAME, 0), end)}
+        if ways := [[*readings[start], name] for start, name in names.items() if start in readings and known(name)]:
+            readings[end] = max(ways, key=len)
+    # What cannot be read is one misspelt name, up to the next word that stands alone.
+    first, *rest = words[max(readings) :] or [""]
+    unread = " ".join([first, *takewhile(lambda word: not known(word), rest)])
+    return readings.get(len(words)) or [*readings[max(readings)], unread]
+
+
 def search(text: str) -> list[str]:
-    """Codes of the regions in a group, or whose code or name holds the text."""
+    """Codes of the regions in a group, or whose code or name holds the text: exact matches and larger kinds first."""
     if text.strip().lower() in GROUPS:
         return expand(text)
     wanted = plain(text)
-    hits = [r.code for r in catalogue().values() if any(wanted in plain(name) for name in (r.code, *r.aliases))]
-    return hits + ["DEMO"] * (wanted in "demo") or expand(text)
+    names = {region: [plain(name) for name in (region.code, *region.aliases)] for region in catalogue().values()}
+    hits = [region for region in names if any(wanted in name for name in names[region])]
+    hits.sort(key=lambda region: (region.kind == "county", wanted not in names[region], KINDS.index(region.kind)))
+    codes = [region.code for region in hits]
+    if wanted in "demo":
+        codes.insert(0 if wanted == "demo" else len(codes), "DEMO")
+    return codes or expand(text)
 
 
 def _listed(regions: list[Region]) -> str:

@@ -74,7 +74,7 @@ def outdated(table: pd.DataFrame) -> list[str]:
     if table["date"].iloc[-1] <= LAST_SOUND_DAY:
         return []
     return [
-        f"The data runs past {LAST_SOUND_DAY:%Y-%m-%d}. The method ignores vaccination and reinfection, "
+        f"The data runs past {day(LAST_SOUND_DAY)}. The method ignores vaccination and reinfection, "
         "which for COVID-19 make later estimates unsound."
     ]
 

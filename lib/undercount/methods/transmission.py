@@ -15,6 +15,7 @@ from undercount.solvers.windows import lagged, moving_mean
 GENERATION_DAYS, OMICRON_GENERATION_DAYS = 5.0, 3.0  # Ferretti et al. (2020); Park et al. (2023)
 GENERATION_MARGIN = 1.25  # the mean generation time may be this many times longer or shorter
 DRIFT = 0.03  # standard deviation of a day's change in log R, for the days that the counts do not yet show
+UNSTEADY = 0.025  # error of log R from slow changes in the share of infections that the counts catch
 FEWEST = 12  # in a week: with fewer, chance alone moves R by over 30% (Cori et al. 2013)
 DELAYS = {
     "cases": "case_delay",
@@ -48,7 +49,7 @@ def reproduction_number(
     weeks, noise, unseen = _evidence(series, dates, signal, p)
     gain = sum(share * renewal.noise_gain(renewal.generation_weights(days)) for days, share in mix)
     with np.errstate(divide="ignore", invalid="ignore"):
-        margin = np.hypot(1.96 * np.sqrt(gain * noise + DRIFT**2 * unseen), np.log(longer / shorter) / 2)
+        margin = np.hypot(1.96 * np.sqrt(gain * noise + UNSTEADY**2 + DRIFT**2 * unseen), np.log(longer / shorter) / 2)
 
     # Both halves of the ratio need enough behind them, and the pressure needs its whole past.
     generation = round(mix[0][0])

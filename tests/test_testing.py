@@ -56,10 +56,10 @@ def test_with_no_silent_infections_cases_are_infections(make_series):
 
 
 def test_too_few_positives_make_it_fall_and_it_says_so(make_series):
-    series = make_series(new_cases=[1000] * 15 + [0] * 15, new_tests=[5000] * 30)
+    series = make_series(new_cases=[1000] * 15 + [1] * 15, new_tests=[5000] * 30)
     result = uc.estimate(series, "testing")
     assert result.table["ever_infected"].diff().min() < 0
-    assert "x' < r y' A" in result.notes[0]
+    assert any("runs backwards" in note for note in result.notes)
 
 
 @pytest.mark.data

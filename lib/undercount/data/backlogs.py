@@ -7,6 +7,7 @@ from undercount.data.rhythm import Days, Mask, Values
 ABSURD = 10  # a one-day change this many times the usual one is not the epidemic
 SMALL = 50  # below this many, a jump can be chance
 TOWERING = 4  # nor is a report at this many times the pace of the busier week beside it
+RIVAL, RAISED = 2.5, 1.25  # if it also tops every day near it, and lifts its whole week, this many times
 BACKLOG_DAYS = 60
 
 Backlog = tuple[int, int, float]  # the first and last day that a report covers, and a usual day's count
@@ -41,9 +42,17 @@ def towering_reports(totals: Values, reported: Mask) -> list[Backlog]:
         start, end = int(starts[index]), int(ends[index])
         # A weekly lump among trickles has its like a week away, and a holiday's catch-up only fills a hole.
         rival = max(daily[start - 13 : start + 1].max(), daily[end + 1 : end + 9].max(initial=0))
-        if pace[index] > 2.5 * rival:
+        week = min(end - 7, start)
+        raised = totals[end] - totals[week] > RAISED * (end - week) * _pace_beside(totals, week, end)
+        if raised and pace[index] > RIVAL * rival:
             found.append((start + 1, end, float(usual[index])))
     return found
+
+
+def _pace_beside(totals: Values, start: int, end: int) -> float:
+    """The daily count in the busier of the two weeks that adjoin a period."""
+    later = min(end + 7, len(totals) - 1)
+    return float(max((totals[start] - totals[start - 7]) / 7, (totals[later] - totals[end]) / max(later - end, 1)))
 
 
 def spread(totals: Values, backlogs: list[Backlog]) -> Values:

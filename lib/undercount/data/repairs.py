@@ -1,6 +1,7 @@
 """Turn counts as reported into one sound row a day, and say what was changed."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,12 +23,26 @@ Say = Callable[[str], None]
 LONGEST_LEAD = 180
 
 
-def repair(reported: pd.DataFrame, literal: bool = False) -> tuple[pd.DataFrame, list[Repair]]:
-    """With `literal`, every row is taken for a report, so that a total which stands still means no new counts."""
+class _Cases(NamedTuple):
+    """How the cases were published, which helps to read the other signals."""
+
+    days: Days
+    totals: Values
+    silent: rhythm.Mask
+
+
+def repair(
+    reported: pd.DataFrame, literal: bool = False, endemic: pd.Timestamp | None = None
+) -> tuple[pd.DataFrame, list[Repair]]:
+    """Each signal on every day up to its last report, and what was changed.
+
+    literal  takes every row for a report, so that a total which stands still means no new counts
+    endemic  is the date from which the disease is known never to have left the region
+    """
     repairs: list[Repair] = []
     every_day = reported.index.to_numpy().astype("datetime64[D]").astype(np.int64)
     mended: dict[str, tuple[int, Values]] = {}
-    no_cases_reported = every_day[:0]
+    cases: _Cases | None = None
     for signal in SIGNALS:
         column = column_for(reported, signal)
         if column is None:
@@ -47,10 +62,12 @@ def repair(reported: pd.DataFrame, literal: bool = False) -> tuple[pd.DataFrame,
                 days, values = _accumulate(days, values, say)
             start, totals, stated, fell = _cumulative(days, values, say)
             if not literal:
-                totals, silent = _follow_rhythm(start, totals, fell, no_cases_reported, say)
-                no_cases_reported = silent if signal == "cases" else no_cases_reported
-                stated = np.setdiff1d(stated, silent, assume_unique=True)
-                reports = np.isin(start + np.arange(len(totals)), stated)
+                silent = _silent_days(start, totals, cases, endemic if signal == "cases" else None)
+                silent[fell - start] = silent[0] = False  # a revision is a report too
+                if signal == "cases":
+                    cases = _Cases(start + np.arange(len(totals)), totals, silent)
+                totals = _spread_reports(start, totals, silent, say)
+                reports = np.isin(start + np.arange(len(totals)), stated) & ~silent[: len(totals)]
                 totals = _spread_backlogs(start, totals, backlogs.towering_reports(totals, reports), say)
             totals = _spread_backlogs(start, totals, backlogs.absurd_days(totals), say)
             mended[signal] = _lead_in(start, totals, int(every_day[0]), say)
@@ -114,21 +131,25 @@ def _cumulative(days: Days, totals: Values, say: Say) -> tuple[int, Values, Days
     return int(days[0]), totals, days, fell
 
 
-def _follow_rhythm(start: int, totals: Values, fell: Days, no_cases_reported: Days, say: Say) -> tuple[Values, Days]:
-    """Totals up to the last report, with each report spread over the silence before it; and the silent days."""
-    days = start + np.arange(len(totals))
-    silent = rhythm.unreported(totals)
-    # Deaths are often too few to show a rhythm, but they come in the same report as the cases.
-    silent |= np.isin(days, no_cases_reported) & (np.diff(totals, prepend=-1) == 0)
-    silent[fell - start] = silent[0] = False
-    if not silent.any():
-        return totals, days[silent]
+def _silent_days(start: int, totals: Values, cases: _Cases | None, endemic: pd.Timestamp | None) -> rhythm.Mask:
+    silent = rhythm.unreported(totals, None if endemic is None else (endemic - pd.Timestamp(_iso(start))).days)
+    if cases is not None:
+        days, still = start + np.arange(len(totals)), np.diff(totals, prepend=-1) == 0
+        # Deaths are often too few to show a rhythm, but they come in the same report as the cases.
+        silent |= still & np.isin(days, cases.days[cases.silent])
+        if rhythm.outlasted(totals, np.interp(days, cases.days, cases.totals, left=0)):
+            silent |= still & (totals >= totals[-1])
+    return silent
+
+
+def _spread_reports(start: int, totals: Values, silent: rhythm.Mask, say: Say) -> Values:
+    """Totals up to the last report, with each report spread over the silence before it."""
     kept = np.flatnonzero(~silent)
-    if len(between := days[: kept[-1]][silent[: kept[-1]]]):
-        say(f"nothing was reported {_when(between)}; each report was spread evenly over the days since the one before.")
+    if len(between := start + np.flatnonzero(silent[: kept[-1]])):
+        say(f"nothing new was reported {_when(between)}; each report was spread evenly over the days since the last.")
     if silent[-1]:
-        say(f"the total has not moved since {_iso(days[kept[-1]])}; the days after that were read as not reported.")
-    return np.interp(np.arange(kept[-1] + 1), kept, totals[kept]), days[silent]
+        say(f"the total has not moved since {_iso(start + kept[-1])}; the days after that were read as not reported.")
+    return np.interp(np.arange(kept[-1] + 1), kept, totals[kept])
 
 
 def _occupancy(days: Days, beds: Values, say: Say) -> tuple[int, Values]:

@@ -15,6 +15,8 @@ RECENT = 5  # reports that show what is usual
 LONGEST_PAUSE = 14  # days; a longer silence may be a true lull
 FIRST_STOP, LAST_STOP = 10, 28  # days of silence that mean a stop, for a daily and for the slowest publisher
 LATE_DAYS = 28
+LAG = 14  # days by which deaths and admissions roughly follow cases
+OVERDUE_DEATHS = 100  # far more than chance explains, since fatality can fall severalfold
 MISSED = 20  # this many events do not fail to happen by chance
 
 
@@ -37,15 +39,16 @@ class Reporting(NamedTuple):
         return self.silent > self.pause + 2
 
 
-def unreported(totals: Values) -> Mask:
+def unreported(totals: Values, endemic: int | None = None) -> Mask:
     """The days on which a running total stands still because nothing was published, not because nothing happened.
 
     Counts that dwindle before they reach zero have faded. Counts that are large up to a silence have not.
+    From day `endemic` on, the disease is known never to have left, so no silence is a fade.
     """
     daily = np.diff(totals, prepend=0)
     reports = np.flatnonzero(daily > 0)
     silent = np.zeros(len(totals), bool)
-    if len(reports) in (0, len(totals) - reports[:1].sum()):
+    if not len(reports):
         return silent
     sizes, waits = daily[reports], np.diff(reports, append=len(totals))
     padded = np.r_[np.full(RECENT - 1, min(sizes[0], LUMP - 1)), sizes, np.full(RECENT, sizes[-1])]
@@ -54,19 +57,31 @@ def unreported(totals: Values) -> Mask:
     large_after = (usual[RECENT:] >= LUMP) & (np.r_[sizes[1:], 0] >= LUMP)
     whole = large_before | (large_after & (waits <= LONGEST_PAUSE))
     whole[-1] |= sizes[-1] >= MISSED  # no epidemic ends on so large a count
+    if endemic is not None:
+        whole |= reports >= endemic
+        whole[-1] |= len(totals) > endemic + LAST_STOP
     silent[reports[0] :] = np.repeat(whole, waits)
     silent[reports] = False
 
     # After a lull, or at the outset, a lump is either a new outbreak or a catch-up: what follows it tells which.
     for index in np.flatnonzero(~np.r_[False, whole[:-1]] & (sizes >= MISSED)):
-        day, lull = reports[index], waits[index - 1] if index else reports[0] + 1
+        day = reports[index]
         ahead = min(day + 2 * LONGEST_PAUSE, len(totals) - 1)
         pace = (totals[ahead] - totals[day]) / max(ahead - day, 1)
-        covered = sizes[index] / pace if pace > 0 else 7
-        silent[day + 1 - max(int(min(covered, lull, lull if index else waits[0], lull if index else 7)), 1) : day] = (
-            True
-        )
+        longest = waits[index - 1] if index else min(day + 1, waits[0], 7)
+        covered = min(sizes[index] / pace if pace > 0 else 7, longest)
+        silent[day + 1 - max(round(covered), 1) : day] = True
     return silent
+
+
+def outlasted(totals: Values, cases: Values) -> bool:
+    """Whether a total has stood still while enough cases came in to have moved it, as deaths do that go unreported."""
+    last = int(np.argmax(totals >= totals[-1]))
+    if len(totals) - 1 - last < LAST_STOP:
+        return False
+    first = max(last - 180, 0)
+    before, since = np.diff(cases[np.clip(np.array([first, last, len(totals) - 1]) - LAG, 0, len(cases) - 1)])
+    return bool(since * (totals[last] - totals[first]) > OVERDUE_DEATHS * max(before, totals[last] - totals[first]))
 
 
 def describe(counts: pd.DataFrame, signal: str, given: pd.Series) -> Reporting:
@@ -100,6 +115,6 @@ def _starts_late(values: Values, cases: Values, first: int, signal: str) -> bool
     if first < LATE_DAYS or end <= first or cases[end] <= cases[first]:
         return False
     if signal == "hospitalized":
-        return bool(values[first] >= MISSED and cases[first - 14] > 0)
-    expected = cases[first - 14] * (values[end] - values[first]) / (cases[end] - cases[first])
+        return bool(values[first] >= MISSED and cases[first - LAG] > 0)
+    expected = cases[first - LAG] * (values[end] - values[first]) / (cases[end] - cases[first])
     return bool(expected > MISSED + 5 * values[first])

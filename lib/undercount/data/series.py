@@ -15,6 +15,8 @@ from undercount.errors import InputError, TooLittleData
 Day = str | dt.date
 # The default date. The papers' methods know nothing of vaccination or reinfection, which matter soon after.
 LAST_SOUND_DAY = pd.Timestamp("2021-03-07")
+# Since Omicron, no country or state has been free of COVID-19: one that reports no cases has stopped counting.
+ENDEMIC, LARGE_PLACES = pd.Timestamp("2022-01-01"), ("country", "nation", "state", "territory")
 LATEST = "latest"  # as a date: the newest day that the data has
 
 
@@ -127,7 +129,7 @@ class Series:
 
     @cached_property
     def _repaired(self) -> tuple[pd.DataFrame, list[Repair]]:
-        counts, repairs = repair(self.reported)
+        counts, repairs = repair(self.reported, endemic=ENDEMIC if self.kind in LARGE_PLACES else None)
         if "cases" in counts and counts["cases"].max() > self.population:
             repairs.append(
                 ("cases", f"Cases: there are more than the population of {self.population:,.0f}. Check both.")

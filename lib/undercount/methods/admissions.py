@@ -8,10 +8,10 @@ import pandas as pd
 
 from undercount.data.series import Series
 from undercount.errors import TooLittleData
-from undercount.methods import monte_carlo
+from undercount.methods import monte_carlo, nowcast
 from undercount.methods.parameters import DRAWS, SEED, Parameter
 from undercount.methods.result import Curves
-from undercount.solvers import Values
+from undercount.solvers import Values, trend
 from undercount.solvers.windows import daily, moving_mean
 
 PARAMETERS = {
@@ -29,13 +29,15 @@ ASSUMPTION = "admissions per infection are everywhere and always what US test po
 US_POPULATION = 331e6
 STATES_POPULATION = 328.24e6  # the 50 states and DC in 2019, by which the paper scales its ratio
 FEWEST_DAYS = 14
+NO_BEDS = "admissions are reported, so none had to be worked out from occupancy"
 
 
 class Admissions(NamedTuple):
     dates: pd.DatetimeIndex
     admitted: Values  # a row a day, and a column for each length of stay
-    signal: str
+    signals: tuple[str, ...]  # the one that reaches the last day comes first
     notes: list[str]
+    noise: nowcast.Nowcast | None = None  # the count whose noise widens the bounds, with its caveats
 
 
 def complete(p: SimpleNamespace) -> str | None:
@@ -65,28 +67,52 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
     current = found.admitted / (100 * ratio * size)
     ever = np.cumsum(current, axis=0)
     ever /= detectable
-    bands = monte_carlo.central_and_bounds(ever), monte_carlo.central_and_bounds(current)
+    ever, current, new = map(monte_carlo.central_and_bounds, (ever, current, current / detectable))
     notes = ["The interval covers the ratio, stay and detection period, not that positivity overstates prevalence."]
-    return Curves(found.dates, *bands, (found.signal,), notes + found.notes, {"signal": found.signal})
+    caveats = []
+    if found.noise is not None:
+        (ever, current, new), caveats = found.noise.widen(ever, current, new, 1), found.noise.caveats
+    idle = {} if "hospitalized" in found.signals else dict.fromkeys(("stay", "stay_error"), NO_BEDS)
+    diagnostics = {"signal": found.signals[0]}
+    return Curves(found.dates, ever, current, found.signals, notes + found.notes, diagnostics, caveats, new, idle=idle)
 
 
 def _repaired(series: Series, signal: str, stay: Values) -> Admissions:
-    """A centred weekly mean of the repaired counts: reported admissions if there are any, and none below zero."""
-    reported = series.counts[signal].dropna()
-    counts = series.counts[signal].loc[: reported.index[-1]].fillna(0)
+    """The nowcast of reported admissions if there are any. Occupancy stands in for them on the days before."""
+    counted = nowcast.rates(series, signal)
+    admitted, opening = counted.rate[:, None], signal
+    notes: list[str] = []
+    if signal == "hospitalized":
+        admitted, counted, notes = _from_beds(counted, stay)
+    elif counted.first and series.has("hospitalized"):
+        beds = nowcast.rates(series, "hospitalized")
+        if beds.first < counted.first <= beds.known:
+            earlier, beds, notes = _from_beds(beds.until(counted.first), stay)
+            admitted = np.vstack([earlier, np.tile(admitted[counted.first :], len(stay))])
+            counted = counted._replace(rate=admitted[:, 0], sd=np.r_[beds.sd, counted.sd[counted.first :]])
+            notes.append(f"Up to {beds.dates[-1]:%Y-%m-%d}, admissions were worked out from the patients in hospital.")
+            opening = "hospitalized"
+    late = nowcast.late_start(series, opening)
+    began = series.reporting(opening).first
+    if opening == "hospitalized" and not late and (began - counted.dates[0]).days > 7:
+        notes.append(f"Occupancy is first reported on {began:%Y-%m-%d}; patients who left earlier are missed.")
+    used = tuple(dict.fromkeys((signal, opening)))
+    return Admissions(counted.dates, admitted, used, notes, counted._replace(caveats=counted.caveats + late))
+
+
+def _from_beds(beds: nowcast.Nowcast, stay: Values) -> tuple[Values, nowcast.Nowcast, list[str]]:
+    """Admissions for each length of stay, the central ones with their noise, and notes."""
+    # Beds are filled anew, and those who were discharged are replaced.
+    admitted = moving_mean(daily(beds.rate))[:, None] + beds.rate[:, None] / stay
     notes = []
-    if (reported.index[0] - counts.index[0]).days > 7:
-        notes.append(
-            f"Occupancy is first reported on {reported.index[0]:%Y-%m-%d}; patients who left earlier are missed."
-        )
-    admitted = moving_mean(daily(counts.to_numpy()))[:, None]
-    if signal == "hospitalized":  # those who were discharged were replaced
-        admitted = admitted + moving_mean(counts.to_numpy())[:, None] / stay
     if (emptying := np.sum(admitted[:, 0] < -1e-9)) > 0:
         notes.append(
             f"On {emptying} days beds empty faster than a {stay[0]:g}-day stay allows; admissions there are 0."
         )
-    return Admissions(counts.index, np.maximum(admitted, 0), signal, notes)
+    admitted = np.maximum(admitted, 0)
+    # A change in occupancy is a small difference of large numbers, so it is noisier than they are.
+    sd = np.minimum(beds.sd * np.hypot(1, stay[0] / 7), trend.WIDEST)
+    return admitted, beds._replace(rate=admitted[:, 0], sd=sd), notes
 
 
 def _as_published(series: Series, stay: Values) -> Admissions:
@@ -104,4 +130,4 @@ def _as_published(series: Series, stay: Values) -> Admissions:
     signal = "hospitalized" if by_beds.any() else "admissions"
     if as_given:
         notes.append("It reads the hospital counts as reported, without any repair that these notes describe.")
-    return Admissions(counts.index, admitted, signal, notes)
+    return Admissions(counts.index, admitted, (signal,), notes)

@@ -8,10 +8,12 @@ import pandas as pd
 
 from undercount.data.series import Series, Survey
 from undercount.errors import TooLittleData
+from undercount.methods import nowcast
 from undercount.methods.parameters import Parameter
 from undercount.methods.result import Curves, extend_back
 from undercount.solvers import Values, sirx, waves
 from undercount.solvers.windows import daily
+from undercount.words import day, listed
 
 PARAMETERS = {
     "infectious_days": Parameter(8, "mean days for which an unconfirmed infection spreads, 1 / g", 2, 60),
@@ -26,8 +28,9 @@ ASSUMPTION = "the surveys are a fair sample of the region, and their assay behav
 FEWEST_DAYS = 21
 FIRST_GUESS = 0.05  # of the share of infections confirmed
 SMALLEST_ERROR = 0.002  # a survey that finds nobody is not thereby exact
+NEAR_DAYS = 14  # a survey this soon after the counts end sees few infections that they do not
 
-Fitted = tuple[Values, Values, dict[str, Any]]  # ever infected, infectious, diagnostics
+Fitted = tuple[list[Values], dict[str, Any]]  # shares ever infected, infectious and, if known, new; and diagnostics
 
 
 def lacks(series: Series) -> str | None:
@@ -35,9 +38,11 @@ def lacks(series: Series) -> str | None:
 
 
 def run(series: Series, p: SimpleNamespace) -> Curves:
-    totals = (series.literal_counts if p.variant == "published" else series.counts)["cases"].dropna()
+    published, counted = p.variant == "published", nowcast.rates(series, "cases")
+    totals = series.literal_counts["cases"].dropna() if published else pd.Series(counted.rate.cumsum(), counted.dates)
     cases = totals[totals >= p.start_cases]
-    surveys = [survey for survey in series.surveys if survey.date in cases.index[1:]]
+    last = totals.index[-1] + pd.Timedelta(days=0 if published else NEAR_DAYS)
+    surveys = [survey for survey in series.surveys if len(cases) and cases.index[0] < survey.date <= last]
     if len(cases) < FEWEST_DAYS or not surveys or cases.iloc[-1] <= cases.iloc[0]:
         raise TooLittleData(
             f"Too little data for serosurvey: it needs {FEWEST_DAYS} days of new cases after the first "
@@ -45,40 +50,74 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
         )
     if cases.iloc[-1] >= 0.9 * series.population:
         raise TooLittleData("Too little data for serosurvey: it needs a population well above the confirmed cases.")
-    notes = []
-    if outside := len(series.surveys) - len(surveys):
-        notes.append(f"{outside} of the surveys fall outside the days with cases, and were left out.")
-    notes += [survey.caution for survey in surveys if survey.caution]
-    if p.variant == "published":
+    notes = [survey.caution for survey in surveys if survey.caution]
+    if published:
         if len(surveys) > 1:
             notes.append("The published variant fits one wave to one survey; it used the first.")
-        ever, infectious, diagnostics = _one_wave(series, totals, cases, surveys[0], p)
+        surveys = surveys[:1]
+        bands, diagnostics = _one_wave(series, totals, cases, surveys[0], p)
+        idle = dict.fromkeys(("knot_days", "drift"), "the published variant fits a single ramp")
     else:
         if (spacing := len(cases) / (waves.MOST_KNOTS - 1)) > 1.25 * p.knot_days:
             notes.append(f"Over so many days, transmission can change course only every {spacing:.0f} days.")
-        ever, infectious, diagnostics = _many_waves(series, cases, surveys, p)
+        bands, diagnostics = _many_waves(series, cases, surveys, p)
+        idle = {"ramp_days": "only the published variant has a ramp"}
+    caveats = _conflict(surveys, totals / series.population)
     if not diagnostics["converged"]:
-        notes.append("The fit did not converge: an SIRX epidemic cannot match both these cases and these surveys.")
+        caveats.append(
+            "The fit did not converge: the model's epidemic cannot match both these cases and these surveys."
+        )
+
+    ever, before = bands[0], totals.loc[: cases.index[0]].to_numpy()
     ever[1] = np.maximum.accumulate(ever[1])  # what was true of yesterday's total bounds today's
     ever[2] = np.minimum.accumulate(ever[2, ::-1])[::-1]
-    before = totals.loc[: cases.index[0]].to_numpy()
-    return Curves(
-        totals.index, extend_back(ever, before), extend_back(infectious, before), ("cases",), notes, diagnostics
-    )
+    ever, infectious, new = extend_back(ever, before), extend_back(bands[1], before), None
+    if not published:
+        new = np.hstack([daily(ever[:, : len(before)]), bands[2][:, 1:]])
+        ever, infectious, new = _with_noise(ever, infectious, new, counted, p)
+        caveats = counted.caveats + caveats
+    return Curves(totals.index, ever, infectious, ("cases",), notes, diagnostics, caveats, new, None, surveys, idle)
+
+
+def _with_noise(
+    ever: Values, infectious: Values, new: Values, counted: nowcast.Nowcast, p: SimpleNamespace
+) -> tuple[Values, Values, Values]:
+    """The fit's bounds, widened by the noise of the cases, and kept to what the model allows."""
+    wider, infectious, new = counted.widen(ever, infectious, new, p.infectious_days)
+    wider[2] = np.minimum(wider[2], 1)
+    infectious[2] = np.minimum(infectious[2], wider[2])
+    new[2] = np.minimum(new[2], wider[2])
+    return wider, infectious, new
+
+
+def _conflict(surveys: list[Survey], confirmed: pd.Series) -> list[str]:
+    """A caveat that names the surveys which found fewer people than the confirmed cases alone should give."""
+    dates, new = pd.DatetimeIndex(confirmed.index), daily(confirmed.to_numpy())
+    low = [one for one in surveys if one.high < new @ one.weights(dates) + 1 - one.assay.specificity]
+    if not low:
+        return []
+    which = listed(dict.fromkeys(day(one.date) for one in low))
+    subject = f"The survey of {which} contradicts" if len(low) == 1 else f"The surveys of {which} contradict"
+    return [
+        f"{subject} the counts: fewer people had antibodies than were confirmed as cases. "
+        "The estimate is a compromise, and either source may be wrong."
+    ]
 
 
 def _reading(survey: Survey, cases: pd.Series, extra_error: float) -> waves.Reading:
     share = max(survey.reading, 1 - survey.assay.specificity)
     error = max(float(np.hypot(survey.standard_error, extra_error * share)), SMALLEST_ERROR)
-    day = (survey.date - cases.index[0]).days
-    return waves.Reading(day, share, error, survey.assay.curve(day + 1), survey.assay.specificity)
+    when = (survey.date - cases.index[0]).days
+    # A survey after the last day is read on that day, with each infection as old as it was at the survey.
+    beyond = max(when - len(cases) + 1, 0)
+    return waves.Reading(when - beyond, share, error, survey.assay.curve(when + 1)[beyond:], survey.assay.specificity)
 
 
 def _many_waves(series: Series, cases: pd.Series, surveys: list[Survey], p: SimpleNamespace) -> Fitted:
     readings, recovery = [_reading(survey, cases, p.survey_error) for survey in surveys], 1 / p.infectious_days
     fit = waves.fit(cases.to_numpy(), series.population, readings, recovery, p.knot_days, p.drift)
     rates = {"transmission": fit.transmission, "confirmed_share": fit.confirmation / (fit.confirmation + recovery)}
-    return fit.ever, fit.infectious, {
+    return [fit.ever, fit.infectious, fit.new], {
         "converged": fit.converged,
         "rates": pd.DataFrame({**rates, "cases": fit.confirmed * series.population}, cases.index),
         "readings": pd.DataFrame({"observed": [s.reading for s in surveys], "fitted": fit.readings},
@@ -103,7 +142,6 @@ def _one_wave(series: Series, totals: pd.Series, cases: pd.Series, survey: Surve
         paths = (sirx.run(sirx.Ramp(*np.exp(column)), setting, len(cases)) for column in logs.T)
         return np.column_stack([np.r_[1 - path.susceptible, path.infectious] for path in paths])
 
-    ever, infectious = np.split(
-        waves.bands(shares, np.log(fit.ramp), fit.covariance + np.outer(shift, shift)), 2, axis=1
-    )
-    return ever, infectious, {"converged": fit.converged, "residual_error": fit.residual_error, **fit.ramp._asdict()}
+    bands = waves.bands(shares, np.log(fit.ramp), fit.covariance + np.outer(shift, shift))
+    diagnostics = {"converged": fit.converged, "residual_error": fit.residual_error, **fit.ramp._asdict()}
+    return np.split(bands, 2, axis=1), diagnostics

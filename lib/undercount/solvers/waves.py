@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.optimize import least_squares
 
 from undercount.solvers import Values, antibody, sirx
@@ -16,6 +17,8 @@ FEW_CASES = 5  # added before taking logs, so that an empty week is no outlier
 BEND = 0.5  # the usual change of log b from one knot to the next
 FASTEST_CONFIRMATION = 0.5  # k, a day: hardly anyone is confirmed within two days of infection
 NUDGE = 1e-6
+MOST_STEPS = 240  # a longer series is integrated several days at a time
+LONGEST_STEP = 5
 
 
 class Reading(NamedTuple):
@@ -29,6 +32,7 @@ class Reading(NamedTuple):
 class Waves(NamedTuple):
     ever: Values  # rows: central, low, high
     infectious: Values
+    new: Values
     transmission: Values
     confirmation: Values
     confirmed: Values
@@ -58,12 +62,19 @@ def fit(
     k_step = drift * np.sqrt(days / (k_hats.shape[1] - 1) / CONFIRMATION_KNOT_DAYS)
     week_ends = np.r_[0, np.arange(days - 1, 3, -7)[::-1]]
     observed = np.log(np.diff(cases[week_ends]) + FEW_CASES)[:, None]
+    nodes, step = np.linspace(0, days - 1, min(days, max(MOST_STEPS, days // LONGEST_STEP)), retstep=True)
+    b_steps, k_steps = (_weights(len(nodes), hats.shape[1]) for hats in (b_hats, k_hats))
+    between = sparse.csr_array(_weights(days, len(nodes)))
 
     # The unknowns are all logs: the first day's cases, then b at its knots, then k at its own.
     def model(logs: Values) -> sirx.Path:
-        k = k_hats @ np.exp(logs[split:])
+        k = k_steps @ np.exp(logs[split:])
         start = sirx.opening(np.full(k.shape[1:], cases[0] / population), np.exp(logs[0]) / population, k[0], recovery)
-        return sirx.integrate(b_hats @ np.exp(logs[1:split]), k, recovery, start)
+        coarse = sirx.integrate(step * (b_steps @ np.exp(logs[1:split])), step * k, step * recovery, start)
+        if len(nodes) == days:
+            return coarse
+        s, log_i, x = (between @ part for part in (coarse.susceptible, np.log(coarse.infectious), coarse.confirmed))
+        return sirx.Path(s, np.exp(log_i), x)
 
     def predicted(path: sirx.Path) -> Values:
         infections = daily(1 - path.susceptible.T)
@@ -98,11 +109,12 @@ def fit(
 
         def shares(logs: Values) -> Values:
             path = model(logs)
-            return np.vstack([1 - path.susceptible, path.infectious])
+            ever = 1 - path.susceptible
+            return np.vstack([ever, path.infectious, ever[1:2] - ever[:1], np.diff(ever, axis=0)])
 
-        ever, infectious = np.split(bands(shares, best.x, spread), 2, axis=1)
+        ever, infectious, new = np.split(bands(shares, best.x, spread), 3, axis=1)
     path, rates = model(best.x[:, None]), np.exp(best.x)
-    return Waves(ever, infectious, b_hats @ rates[1:split], k_hats @ rates[split:], path.confirmed[:, 0],
+    return Waves(ever, infectious, new, b_hats @ rates[1:split], k_hats @ rates[split:], path.confirmed[:, 0],
                  predicted(path)[:, 0], bool(best.success))  # fmt: skip
 
 
@@ -123,9 +135,12 @@ def _start(
 
 
 def _hats(days: int, spacing: float, most: int) -> Values:
+    return _weights(days, int(np.clip(round(days / spacing) + 1, 2, most)))
+
+
+def _weights(days: int, knots: int) -> Values:
     """Weights that turn values at evenly spaced knots into a value for each day."""
-    count = int(np.clip(round(days / spacing) + 1, 2, most))
-    return np.maximum(1 - np.abs(np.linspace(0, count - 1, days)[:, None] - np.arange(count)), 0)
+    return np.maximum(1 - np.abs(np.linspace(0, knots - 1, days)[:, None] - np.arange(knots)), 0)
 
 
 def _nudged(centre: Values) -> Values:

@@ -20,6 +20,11 @@ def lagged(values: Values, days: int) -> Values:
     return shifted
 
 
+def trailing_sum(values: Values, days: int | None = None) -> Values:
+    """The sum of each day's value and those before it: `days` of them in all, or every one."""
+    return np.cumsum(values) if days is None else np.convolve(values, np.ones(days))[: len(values)]
+
+
 def daily(totals: Values) -> Values:
     """Daily counts from running totals that start from nothing."""
     return np.diff(totals, prepend=0)

@@ -11,3 +11,8 @@ class Found(NamedTuple):
     reported: pd.DataFrame
     remarks: list[str]
     files: list[str]
+
+
+def unit_remark(unit: str) -> str:
+    """Publishers count tests in different units, and the share that is positive depends on which."""
+    return f"Tests are counted as {unit}. Estimates that use tests compare well only between places with the same unit."

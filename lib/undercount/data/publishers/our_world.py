@@ -1,16 +1,19 @@
 """Our World in Data: tests and hospital beds by country, and vaccinations by country and US state."""
 
+from collections.abc import Iterable
 from functools import cache
 
 import pandas as pd
 
 from undercount.data import sources
-from undercount.data.publishers import Found
+from undercount.data.publishers import Found, unit_remark
 from undercount.data.regions import Region
 
 TESTS = "owid/2020-11-09/owid-covid-data.csv.bz2"
 VACCINATED = "owid/2022-12-04/people-vaccinated.csv"
 STATES_VACCINATED = "owid/2022-11-02/us-states-vaccinated.csv"
+UNIT = "tests_units"
+UNITS = {"units unclear": "a unit that the country did not make clear"}  # the others explain themselves
 COLUMNS = {
     "total_cases": "cases",
     "total_tests": "tests",
@@ -22,7 +25,15 @@ COLUMNS = {
 
 def tests_and_beds(place: Region) -> Found | None:
     rows = _by_country().get(place.iso3)
-    return Found(rows, [], [TESTS]) if rows is not None and len(rows.columns) else None
+    if rows is None or (counts := rows.drop(columns=UNIT, errors="ignore")).empty:
+        return None
+    return Found(counts, unit_remarks(rows.get(UNIT, [])), [TESTS])
+
+
+def unit_remarks(units: Iterable[object]) -> list[str]:
+    """What one country's tests count, from its cells of the column `tests_units`."""
+    named = dict.fromkeys(UNITS.get(unit, unit) for unit in units if isinstance(unit, str) and unit)
+    return [unit_remark(", and later as ".join(named))] if named else []
 
 
 def vaccinated(place: Region) -> tuple[pd.Series, str]:
@@ -46,6 +57,6 @@ def _vaccinations(file: str) -> dict[str, pd.Series]:
 @cache
 def _by_country() -> dict[str, pd.DataFrame]:
     columns = {name: signal for name, signal in COLUMNS.items() if signal not in ("cases", "deaths")}
-    table = pd.read_csv(sources.path(TESTS), usecols=["iso_code", "date", *columns], parse_dates=["date"])
+    table = pd.read_csv(sources.path(TESTS), usecols=["iso_code", "date", UNIT, *columns], parse_dates=["date"])
     table = table.set_index("date").rename(columns=columns)
     return {str(code): rows.dropna(axis=1, how="all") for code, rows in table.groupby(table.pop("iso_code"))}

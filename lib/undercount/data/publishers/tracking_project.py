@@ -5,7 +5,7 @@ from functools import cache
 import pandas as pd
 
 from undercount.data import sources
-from undercount.data.publishers import Found
+from undercount.data.publishers import Found, unit_remark
 from undercount.data.regions import Region
 
 # For each vintage, oldest first, the file that holds it.
@@ -22,6 +22,12 @@ COLUMNS = {
     "hospitalizedCumulative": "admissions",
     "hospitalizedCurrently": "hospitalized",
 }
+# `totalTestResults` copies one of these, as each state chose, or else adds positive and negative results.
+UNITS = {
+    "totalTestEncountersViral": "encounters (a person counts once on each day that they are tested)",
+    "totalTestsViral": "specimens (a person tested twice counts twice)",
+    "totalTestsPeopleViral": "people (a person tested twice counts once)",
+}
 
 
 def counts(place: Region, vintage: str) -> Found:
@@ -29,12 +35,27 @@ def counts(place: Region, vintage: str) -> Found:
     rows = table(vintage, national)
     rows = rows if national else rows[rows["state"] == postal]
     reported = rows[list(COLUMNS)].rename(columns=COLUMNS).astype(float)
-    return Found(choose_hospital_signal(reported, postal), [], [(NATION if national else STATES)[vintage]])
+    chosen = choose_hospital_signal(reported, postal)
+    if "admissions" not in chosen:  # Gonzalez's own arithmetic uses them until beds are counted
+        chosen = chosen.assign(spare_admissions=reported["admissions"])
+    return Found(chosen, unit_remarks(rows), [(NATION if national else STATES)[vintage]])
 
 
 def table(vintage: str, national: bool = False) -> pd.DataFrame:
     """A file with all its columns, by date, for papers that do their own preprocessing."""
     return _file((NATION if national else STATES)[vintage])
+
+
+def unit_remarks(rows: pd.DataFrame) -> list[str]:
+    """What one region's `totalTestResults` counts. `rows` has that column, and any of UNITS, as numbers."""
+    rows = rows[rows["totalTestResults"] > 0]
+    if rows.empty:
+        return []
+    matches = {name: (rows[name] == rows["totalTestResults"]).mean() for name in UNITS if name in rows}
+    if not matches:
+        return [unit_remark("a mix of people, specimens and encounters")]
+    best = max(matches, key=lambda name: matches[name])
+    return [unit_remark(UNITS[best] if matches[best] > 0.5 else "positive plus negative results, in no stated unit")]
 
 
 def choose_hospital_signal(reported: pd.DataFrame, postal: str) -> pd.DataFrame:

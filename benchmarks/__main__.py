@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from benchmarks import batches, interactive, scaling, solvers
+from benchmarks import batches, coverage, interactive, reproduction_number, scaling, solvers
 from undercount import batch, files
 
 BENCHMARKS = (
     solvers.hamilton, solvers.halem, solvers.deaths, interactive.state, interactive.sliders, interactive.startup,
-    scaling.tenfold, batches.counties, batches.reports, batches.coverage,
+    reproduction_number.pandemic, reproduction_number.epyestim,
+    scaling.tenfold, batches.counties, batches.reports, coverage.coverage,
 )  # fmt: skip
 
 

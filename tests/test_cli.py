@@ -1,10 +1,15 @@
+import re
 import subprocess
 import sys
+from dataclasses import asdict
 
 import pandas as pd
 import pytest
 
 import undercount as uc
+from undercount.commands import terminal
+from undercount.data import regions
+from undercount.outcome import Outcome, estimate_region
 
 
 @pytest.mark.data
@@ -113,3 +118,42 @@ def test_copying_the_notebooks_overwrites_nothing(undercount, tmp_path):
 def test_help_imports_nothing_heavy():
     script = "import sys, undercount.cli as c; c.parser().format_help(); print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_caveat_stands_beside_the_answer_and_once_under_a_batch(undercount, tmp_path):
+    days = pd.date_range("2020-09-01", periods=40)
+    rows = [(day, name, cases, 5000) for name, cases in {"A": 1, "B": 2, "C": 20}.items() for day in days]
+    pd.DataFrame(rows, columns=["date", "region", "new_cases", "population"]).to_csv(tmp_path / "v.csv", index=False)
+    printed = undercount("estimate", "--file", tmp_path / "v.csv", "--jobs", 1)[1]
+    described, status = printed.split("Region  Name")
+    assert "Take care: The counts are small: 40 confirmed cases" in described.partition("Method ")[0]
+    assert "Reproduction number: " in described.partition("\nC: ")[2]
+    [mark] = re.findall(r"(\[\d\]) 2 regions, such as A: The counts are small", status)
+    assert [mark in line for line in status.splitlines()[1:4]] == [True, True, False]
+
+
+def test_a_record_from_before_caveats_still_opens(capsys):
+    record = asdict(estimate_region(uc.load("DEMO"), ["combined"], {}))
+    del record["caveats"]
+    terminal.print_status([Outcome(**record)])
+    assert "1 done" in capsys.readouterr().out
+
+
+@pytest.mark.data
+@pytest.mark.parametrize(("text", "first"), {"texas": "US-TX", "guinea": "GN", "york": "US-NY", "demo": "DEMO"}.items())
+def test_a_search_puts_the_likeliest_region_first(text, first):
+    assert regions.search(text)[0] == first
+
+
+@pytest.mark.data
+@pytest.mark.parametrize(
+    "names",
+    [["New Zealand"], ["Peru", "Papua New Guinea", "DEMO"], ["Washington", "Texas"], ["Washington", "New York City"]],
+)
+def test_names_need_no_quotes(names):
+    assert regions.rejoined(" ".join(names).split()) == names
+
+
+@pytest.mark.data
+def test_a_misspelt_name_without_quotes_gets_a_hint(undercount):
+    assert "'New Zeland'. Did you mean NZ" in undercount("estimate", "Chile", "New", "Zeland", "Peru")[1]

@@ -11,11 +11,12 @@ from undercount.methods.result import FAILS, summary
 from undercount.outcome import DONE, FAILED, TOO_LITTLE, Outcome
 from undercount.words import counted, interval, people, percent, ratio
 
+FEW_REPAIRS = 3  # notes on the data that a brief description shows
 # What differs between two regions' copies of one caveat: dates, numbers, lists of them, and plurals.
 _PARTICULARS = re.compile(r"(?:(?:\d+ [A-Z][a-z]+ \d{4}|\d[\d,.%-]*)(?:, | and )?)+|s\b")
 
 
-def describe(outcome: Outcome) -> None:
+def describe(outcome: Outcome, *, brief: bool = False) -> None:
     """One region: the answer and its caveats, then each method's figures, then the other notes."""
     title = outcome.name if outcome.name == outcome.region else f"{outcome.name} ({outcome.region})"
     caveats = []
@@ -44,10 +45,15 @@ def describe(outcome: Outcome) -> None:
     sources = defaultdict(list)
     for source, notes in outcome.notes.items():
         for note in notes:
-            sources[note].append(source)
+            if note not in caveats:
+                sources[note].append(source)
+    repairs = [note for note, names in sources.items() if names == ["data"]]
+    hidden = repairs[FEW_REPAIRS:] if brief and len(repairs) > FEW_REPAIRS + 1 else []
     for note, names in sources.items():
-        if note not in caveats:
+        if note not in hidden:
             _paragraph(f"{', '.join(names)}: {note}")
+    if hidden:
+        _paragraph(f"data: Add --notes for {len(hidden)} more notes on the data and its repairs.")
     print()
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 
 from undercount.data.series import LAST_SOUND_DAY, Series
@@ -21,11 +22,7 @@ def impossible(table: pd.DataFrame, series: Series, assumption: str, changed: Ma
     cause = f"{FAILS}: {assumption}."
     if changed:
         cause = f"Check your {_settings(changed)}. {FAILS}, if not that: {assumption}."
-    found = [
-        f"{what} on {counted(broken.sum(), 'day')} from {day(table['date'][broken].iloc[0])}."
-        for what, broken in _faults(table, series)
-        if broken.any()
-    ]
+    found = [f"{what} on {_days(table['date'][broken])}." for what, broken in _faults(table, series) if broken.any()]
     return [" ".join([*found, cause])] if found else []
 
 
@@ -107,9 +104,12 @@ def _faults(table: pd.DataFrame, series: Series) -> Iterator[tuple[str, pd.Serie
         yield "The estimate is below the confirmed cases", short
 
 
+def _days(dates: pd.Series) -> str:
+    return day(dates.iloc[0]) if len(dates) == 1 else f"{len(dates):,} days from {day(dates.iloc[0])}"
+
+
 def _settings(values: Mapping[str, object]) -> str:
-    named = (
-        f"{name} to {f'{value:.10f}'.rstrip('0').rstrip('.') if isinstance(value, float) else value}"
-        for name, value in values.items()
-    )
-    return f"setting of {listed(named)}"
+    def plain(value: object) -> object:
+        return np.format_float_positional(value, trim="-") if isinstance(value, float) else value
+
+    return "setting of " + listed(f"{name} to {plain(value)}" for name, value in values.items())

@@ -17,6 +17,7 @@ GENERATION_MARGIN = 1.25  # the mean generation time may be this many times long
 DRIFT = 0.03  # standard deviation of a day's change in log R, for the days that the counts do not yet show
 UNSTEADY = 0.025  # error of log R from slow changes in the share of infections that the counts catch
 FEWEST = 12  # in a week: with fewer, chance alone moves R by over 30% (Cori et al. 2013)
+LONGEST_PAUSE = 14  # days between two reports; a count spread over more has no shape of its own
 DELAYS = {
     "cases": "case_delay",
     "deaths": "death_delay",
@@ -88,5 +89,15 @@ def _evidence(
     # Smoothing looks half a week further ahead still.
     unseen = np.maximum(wanted + 3 - (len(weeks) - 1), 0)
     counts = weeks.to_numpy()
-    stopped = dates > weeks.index[-1] + pd.Timedelta(days=WEEK)
-    return np.where(stopped, 0, counts[at]), renewal.weekly_variance(counts)[at], unseen
+    stopped = dates > weeks.index[-1] + pd.Timedelta(days=LONGEST_PAUSE)
+    sparse = _pauses(series, signal, weeks.index)[at] > LONGEST_PAUSE
+    return np.where(stopped | sparse, 0, counts[at]), renewal.weekly_variance(counts)[at], unseen
+
+
+def _pauses(series: Series, signal: str, dates: pd.DatetimeIndex) -> Values:
+    """For each day, the days between the two reports that it lies between. Endless before the first report."""
+    given = series.reported.reindex(columns=[signal, f"new_{signal}"])
+    moved = given[signal].ffill().fillna(0).diff().ne(0) | given[f"new_{signal}"].gt(0)
+    reports = (given.index[moved] - dates[0]).days.to_numpy()
+    following = np.minimum(np.searchsorted(reports, np.arange(len(dates))), len(reports) - 1)
+    return np.diff(reports, prepend=-np.inf)[following]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import undercount as uc
 from benchmarks.timing import Result, result, speedup, timed
@@ -39,7 +40,8 @@ def epyestim() -> Iterator[Result]:
 
     def theirs() -> pd.Series:
         np.random.seed(0)
-        weights, delay = renewal.generation_weights(transmission.GENERATION_DAYS), np.eye(p.case_delay + 1)[-1]
+        weights = renewal.generation_weights(transmission.GENERATION_DAYS)
+        delay = stats.binom.pmf(np.arange(2 * p.case_delay + 1), 2 * p.case_delay, 0.5)  # it takes no fixed delay
         found = bagging_r(cases, weights, delay, a_prior=3, b_prior=1, smoothing_window=21, r_window_size=renewal.WEEK)
         return found["Q0.5"].shift(-3)  # its window ends on the day, and ours is centred
 

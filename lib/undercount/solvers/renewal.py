@@ -38,13 +38,17 @@ def weekly_variance(weeks: Values) -> Values:
     Whole weeks hide the rhythm of the weekdays. The variance is never less than that of counting.
     """
     logs, bends = np.log(weeks + 1), np.full(len(weeks), np.nan)
-    bends[WEEK:-WEEK] = (logs[2 * WEEK :] - 2 * logs[WEEK:-WEEK] + logs[: -2 * WEEK]) ** 2 / 6
+    bends[WEEK:-WEEK] = np.abs(logs[2 * WEEK :] - 2 * logs[WEEK:-WEEK] + logs[: -2 * WEEK])
     seen = moving_mean(np.isfinite(bends).astype(float), NOISE_DAYS, NOISE_DAYS)
-    scatter = moving_mean(np.nan_to_num(bends), NOISE_DAYS, NOISE_DAYS) / np.maximum(seen, 1e-9)
-    return np.maximum(scatter, 1 / (weeks + 1))
+    usual = moving_mean(np.nan_to_num(bends), NOISE_DAYS, NOISE_DAYS) / np.maximum(seen, 1e-9)
+    # A bend has six times a week's variance. Its mean size, unlike its mean square, is not ruled by one odd week.
+    return np.maximum(np.pi / 2 * usual**2 / 6, 1 / (weeks + 1))
 
 
 def noise_gain(weights: Values) -> float:
-    """The variance of log R over that of a week's log count. Days in both halves of the ratio partly cancel."""
-    contrast = np.convolve(np.ones(WEEK), np.r_[1, -weights[1:]])
+    """The variance of log R over that of a week's log count.
+
+    Counts are averaged over a week to give infections, and again to give R. Days in both halves of the ratio cancel.
+    """
+    contrast = np.convolve(np.convolve(np.ones(WEEK), np.ones(WEEK) / WEEK), np.r_[1, -weights[1:]])
     return float(np.sum(contrast**2) / WEEK)

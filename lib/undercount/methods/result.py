@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from undercount.data.series import Series, Survey
-from undercount.methods import transmission
+from undercount.methods import nowcast, transmission
 from undercount.solvers import Values
 from undercount.words import interval, people, percent, ratio
 
@@ -147,12 +147,22 @@ def tabulate(series: Series, method: str, curves: Curves, p: SimpleNamespace) ->
     else:
         new = _ordered(curves.new)
     new, infected = new * series.population, total * series.population
-    cases = series.counts["cases"].reindex(curves.dates).to_numpy() if "cases" in series.counts else np.nan
+    cases = _cases(series).reindex(curves.dates).to_numpy() if "cases" in series.counts else np.nan
     confirmed = np.divide(cases, infected, out=np.full(len(infected), np.nan), where=infected > 0)
     rt = transmission.reproduction_number(series, curves.dates, new[0], curves.shaped_by, p)
     columns = (series.region, method, curves.dates, *ever, *current, new[0], confirmed, *new[1:], total, *rt)
     table = pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
     return table[table["date"] >= series.reported.index[0]].reset_index(drop=True)
+
+
+def _cases(series: Series) -> pd.Series:
+    """The running total of cases, with the nowcast for the days that are not yet reported."""
+    totals = series.counts["cases"].dropna()
+    if len(totals) == len(series.counts) or not series.has("cases"):
+        return totals
+    expected = nowcast.rates(series, "cases")
+    awaited = pd.Series(expected.rate, expected.dates).iloc[expected.known :]
+    return pd.concat([totals, totals.iloc[-1] + awaited.cumsum()])
 
 
 def _ordered(curves: Values) -> Values:

@@ -20,14 +20,10 @@ OUTPUTS, PARAMS = files.HOME / "outputs", files.HOME / "params.yaml"
 
 def main_job() -> int:
     settings.read(PARAMS)  # so that a typo costs no time
-    if fetch.fetch_all():
-        folder = reproduce.reproduce(OUTPUTS)
-        reports(folder, ["DEMO"])
-        site.write_index(folder)
-        print(f"Open {files.shown(folder / 'reports/DEMO.html')}")
+    files.check_writable(OUTPUTS, [*OUTPUTS.glob("*.csv"), *OUTPUTS.glob("reports/*.csv")])
+    if missing := fetch.fetch_all():
+        _fall_back(missing)
         return 0
-    if not (files.HOME / ".git").exists():  # a ZIP download
-        _dvc("config", "--local", "core.no_scm", "true")
     if _dvc("repro") != 0:
         return 1
     print(f"Open {files.shown(OUTPUTS / 'index.html')}")
@@ -82,6 +78,18 @@ def refresh(*names: str) -> None:
         raise InputError(f"The committed notebooks hold full results, which need the data. {sources.REMEDY}")
     for name in tqdm(names or sorted(path.stem for path in (files.HOME / "notebooks").glob("*.py")), unit="notebook"):
         files.write(execution.source(name).with_suffix(".ipynb"), execution.to_bytes(execution.execute(name, {})))
+
+
+def _fall_back(missing: dict[str, str]) -> None:
+    """Build what needs no download, and end by saying so."""
+    folder = reproduce.reproduce(OUTPUTS, missing)
+    reports(folder, ["DEMO"])
+    site.write_index(folder)
+    print(
+        "\nWARNING: the full pipeline did not run. This run fell back to the papers' printed inputs and the simulated "
+        f"region DEMO.\nWhy: {fetch.shortfall(missing)}\nNext: {sources.REMEDY} Then run `make` again.\n"
+        f"Until then, open {files.shown(folder / 'reports/DEMO.html')}"
+    )
 
 
 def _dvc(*arguments: str) -> int:

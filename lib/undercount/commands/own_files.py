@@ -17,7 +17,9 @@ def loaders(options: Namespace, as_of: Day | None) -> dict[str, Callable[[], Ser
     for pair in options.column:
         if "=" not in pair:
             raise InputError(f"--column takes OURS=YOURS, as in cases=Positives, not {pair!r}.")
-    style = {name: getattr(options, name) for name in ("country", "surveys", "assay", "date_order", "decimal", "encoding")}
+    style = {
+        name: getattr(options, name) for name in ("country", "surveys", "assay", "date_order", "decimal", "encoding")
+    }
     columns = dict(pair.split("=", 1) for pair in options.column)
     found = read_all(options.file, options.population, regions=options.region, columns=columns, **style)
 

@@ -2,6 +2,7 @@
 
 import os
 from argparse import Namespace
+from collections.abc import Mapping
 from pathlib import Path
 
 from tqdm import tqdm
@@ -13,15 +14,18 @@ from undercount.report import ledger, site
 
 
 def run(options: Namespace) -> int:
-    folder = reproduce(options.out)
+    files.check_writable(options.out, [options.out / "reproduction.csv"])
+    missing = fetch.fetch_all()
+    folder = reproduce(options.out, missing)
+    if missing:
+        print(f"\nThis was a partial run. {fetch.shortfall(missing)}\n{sources.REMEDY}")
     print(f"Open {files.shown(site.write_index(folder))}")
     return 0
 
 
-def reproduce(folder: Path) -> Path:
+def reproduce(folder: Path, missing: Mapping[str, str]) -> Path:
     """Run every paper and write the ledger. Returns the folder used, which is another if this one holds more."""
-    files.check_writable(folder)
-    if missing := fetch.fetch_all():
+    if missing:
         print(f"{len(missing)} of {len(sources.pins())} sources are missing; running on what the package holds.")
         if ledger.is_full(folder / "reproduction.csv"):
             print(f"The full results in {files.shown(folder)} stay as they are.")
@@ -32,6 +36,6 @@ def reproduce(folder: Path) -> Path:
     table = site.write_ledger(folder)
     print(ledger.tally(table).to_string())
     if missing:
-        print(ledger.unchecked(table), next(iter(missing.values())), sep="\n")
+        print(ledger.unchecked(table))
     print(f"Wrote {files.shown(folder / 'reproduction.csv')}")
     return folder

@@ -1,26 +1,25 @@
 """The pinned public files: found on disk, copied from a mirror or downloaded, and always verified."""
 
+import hashlib
 import os
-import shutil
 import tomllib
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
+from urllib.request import url2pathname
 
-import pooch
-import requests
+import platformdirs
 
-from undercount.errors import DataUnavailable
-from undercount.files import HOME, INSTALLED, atomic
+from undercount import files
+from undercount.errors import DataUnavailable, InputError
+from undercount.files import HOME, INSTALLED
 
 REMEDY = (
     "To get the data, run `undercount fetch` with a network connection and UNDERCOUNT_OFFLINE unset, "
-    "or set UNDERCOUNT_MIRROR to a folder laid out like data/raw/."
+    "or set UNDERCOUNT_MIRROR to a folder laid out like data/raw/, or to the address of one."
 )
-_TIMEOUT = (3, 30)  # seconds to connect, and between bytes
-_unreachable: set[str] = set()  # so that a machine with no network waits once, not once a file
 
 
 @cache
@@ -36,8 +35,28 @@ def corrections() -> dict[str, Any]:
 def store() -> Path:
     """Where verified copies are kept."""
     if chosen := os.environ.get("UNDERCOUNT_CACHE"):
-        return Path(chosen).absolute()
-    return Path(pooch.os_cache("undercount")) if INSTALLED else HOME / "data/raw"
+        return Path(chosen).expanduser().absolute()
+    return platformdirs.user_cache_path("undercount") if INSTALLED else HOME / "data/raw"
+
+
+def mirror() -> Path | str | None:
+    """What UNDERCOUNT_MIRROR names: a folder, as an absolute path, or an address, as text."""
+    given = os.environ.get("UNDERCOUNT_MIRROR", "")
+    if "://" not in given:
+        return Path(given).expanduser().absolute() if given else None
+    try:
+        parts = urlsplit(given.strip())
+        if parts.scheme == "file":
+            return Path(url2pathname(parts.path))
+        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+            return given.strip().rstrip("/")
+    except ValueError:  # a port that is no number, or an unclosed bracket
+        pass
+    raise InputError("UNDERCOUNT_MIRROR must be a folder, or an address such as http://192.168.1.20:8000.")
+
+
+def offline() -> bool:
+    return os.environ.get("UNDERCOUNT_OFFLINE", "") not in ("", "0")
 
 
 def path(name: str) -> Path:
@@ -45,23 +64,16 @@ def path(name: str) -> Path:
     target, sha256 = store() / name, pins()[name]["sha256"]
     if _verified(target, sha256):
         return target
-    problems = [f"the copy at {target} has the wrong checksum"] if target.exists() else []
-    if mirror := os.environ.get("UNDERCOUNT_MIRROR"):
-        original = Path(mirror) / name
-        if _verified(original, sha256):
-            with atomic(target) as scratch:
-                shutil.copyfile(original, scratch)
-            return target
-        problems.append(f"the mirror's {original} " + ("has the wrong checksum" if original.exists() else "is missing"))
-    if os.environ.get("UNDERCOUNT_OFFLINE", "") not in ("", "0"):
-        problems.append("UNDERCOUNT_OFFLINE forbids downloads")
-    else:
-        for url in pins()[name]["urls"]:
-            problem = _download(url, sha256, target)
-            if problem is None:
-                return target
-            problems.append(problem)
-    raise DataUnavailable(f"Cannot get {name}: {'; '.join(dict.fromkeys(problems))}. {REMEDY}")
+    causes = [f"the copy at {target} has the wrong checksum"] if target.exists() else []
+    content = _fetched(name, causes)
+    if content is not None:
+        try:
+            files.write(target, content)
+        except (InputError, OSError) as error:
+            causes.append(f"it cannot be kept in {store()} ({getattr(error.__cause__ or error, 'strerror', error)})")
+    if _verified(target, sha256):  # even after a failure, if another process has fetched it meanwhile
+        return target
+    raise DataUnavailable(f"Cannot get {name}: {'; '.join(dict.fromkeys(causes))}. {REMEDY}")
 
 
 def missing(names: Iterable[str] | None = None) -> dict[str, str]:
@@ -85,27 +97,35 @@ def checksums(names: Iterable[str]) -> dict[str, str]:
 
 
 def _verified(file: Path, sha256: str) -> bool:
-    return file.is_file() and pooch.file_hash(str(file)) == sha256
-
-
-def _download(url: str, sha256: str, target: Path) -> str | None:
-    """Download one address, and return what went wrong, if anything."""
-    host = urlsplit(url).netloc
-    if host in _unreachable:
-        return f"{host} cannot be reached"
-    pooch.get_logger().setLevel("WARNING")
     try:
-        # pooch moves the file into place only once its checksum is right.
-        pooch.retrieve(url, sha256, target.name, target.parent, downloader=pooch.HTTPDownloader(timeout=_TIMEOUT))
-    except requests.ConnectionError:
-        _unreachable.add(host)
-        return f"{host} cannot be reached"
-    except requests.HTTPError as error:
-        return f"{url} answered {getattr(error.response, 'status_code', 'with an error')}"
-    except requests.RequestException:
-        return f"the download from {url} broke off"
-    except ValueError:
-        return f"the file from {url} has the wrong checksum"
-    except OSError as error:
-        return f"{target} cannot be written ({error.strerror})"
+        return file.is_file() and hashlib.sha256(file.read_bytes()).hexdigest() == sha256
+    except OSError:
+        return False
+
+
+def _fetched(name: str, causes: list[str]) -> bytes | None:
+    """The source from the first place that has it. What went wrong at the others is added to `causes`."""
+    sha256, near = pins()[name]["sha256"], mirror()
+    if isinstance(near, Path):
+        if _verified(near / name, sha256):
+            return (near / name).read_bytes()
+        causes.append(_mirror_fault(near, name))
+    urls = [f"{near}/{quote(name)}"] if isinstance(near, str) else []
+    for url in urls if offline() else [*urls, *pins()[name]["urls"]]:
+        from undercount.data import download  # most runs never need it, and requests is slow to import
+
+        try:
+            return download.get(url, sha256, stay_on_host=offline())
+        except download.DownloadError as error:
+            causes.append(str(error))
+    if offline():
+        causes.append("UNDERCOUNT_OFFLINE forbids downloads" + " from elsewhere" * bool(urls))
     return None
+
+
+def _mirror_fault(folder: Path, name: str) -> str:
+    if not os.access(folder, os.F_OK):
+        return f"the mirror {folder} does not exist, and an address would start with http://"
+    if os.access(folder / name, os.R_OK):
+        return f"the mirror's {folder / name} has the wrong checksum"
+    return f"the mirror's {folder / name} is missing or cannot be read"

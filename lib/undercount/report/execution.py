@@ -17,6 +17,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 from traitlets import default
 
+from undercount.data import sources
 from undercount.errors import InputError
 from undercount.files import HOME
 from undercount.report.classroom import TAG
@@ -42,9 +43,9 @@ def execute(name: str, parameters: Mapping[str, Any], beside: Mapping[str, bytes
     declared = "\n".join(cell.source for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
     if unknown := set(parameters) - set(re.findall(r"^(\w+) =", declared, re.MULTILINE)):  # papermill would only warn
         raise InputError(f"The notebook {name} has no parameter {', '.join(sorted(unknown))}.")
-    for variable in ("UNDERCOUNT_MIRROR", "UNDERCOUNT_CACHE"):  # the kernel works in another folder
-        if os.environ.get(variable):
-            os.environ[variable] = str(Path(os.environ[variable]).absolute())
+    for variable, place in {"UNDERCOUNT_MIRROR": sources.mirror(), "UNDERCOUNT_CACHE": sources.store()}.items():
+        if os.environ.get(variable):  # in full, since the kernel works in another folder
+            os.environ[variable] = str(place)
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         for file, content in (beside or {}).items():

@@ -4,15 +4,14 @@ import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
-from undercount import batch, files, methods
+from undercount import batch, files, fingerprint, methods
 from undercount.data import storage
 from undercount.data.series import Series
 from undercount.outcome import DONE, HEADER, Outcome, estimate_region
 from undercount.report import execution, index, pages
-from undercount.scoring import scoreboard
 
 SUFFIXES = (".json", ".csv", ".ipynb", ".html")  # in the order written, so a page's links never dangle
 RECORDS = ".records"
@@ -39,13 +38,14 @@ def build(
     folder: Path, regions: Mapping[str, Callable[[], Series]], order: Order, jobs: int | None, scheduler: str | None
 ) -> tuple[list[Outcome], int]:
     """Every region's outcome, and how many reports were up to date."""
-    files.check_writable(folder)
+    files.check_writable(folder, paths(folder, regions, order))
     stamps: dict[str, str] = {}
     kept: set[str] = set()
 
     def load(region: str) -> Series | Outcome:
         series = regions[region]()
-        stamps[region] = _digest(json.dumps([storage.to_json(series), asdict(order), _code()], sort_keys=True).encode())
+        made_from = [storage.to_json(series), asdict(order), fingerprint.digest()]
+        stamps[region] = _digest(json.dumps(made_from, sort_keys=True).encode())
         if earlier := _recorded(folder, order.stem(region), stamps[region]):
             kept.add(region)
         return earlier or series
@@ -103,14 +103,6 @@ def _recorded(folder: Path, stem: str, stamp: str) -> Outcome | None:
         return Outcome(**record["outcome"]) if (record["stamp"], record["checksums"]) == (stamp, found) else None
     except (OSError, ValueError, KeyError, TypeError):
         return None
-
-
-@cache
-def _code() -> str:
-    package = Path(files.__file__).parent
-    parts = [path for pattern in ("*.py", "*.json", "*.html", "*.css") for path in package.rglob(pattern)]
-    parts += [*(files.HOME / "notebooks").glob("*.py"), scoreboard.COMMITTED]
-    return _digest(b"".join(path.read_bytes() for path in sorted(parts)))
 
 
 def _digest(content: bytes) -> str:

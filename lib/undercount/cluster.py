@@ -1,10 +1,13 @@
 """Dask workers, started here or found at a scheduler's address, and watched while they work."""
 
+import asyncio
 import logging
 import signal
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future as Answer
+from concurrent.futures import wait
 from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
@@ -17,7 +20,8 @@ from tqdm import tqdm
 from undercount import fingerprint
 from undercount.errors import InputError
 
-CONNECT_SECONDS = 10  # for a scheduler to answer
+CONNECT_SECONDS = 10  # for a scheduler to accept a connection
+SILENCE_SECONDS = 60  # for it to answer a question
 NO_WORKER_SECONDS = 60  # for a worker to join a cluster that has none
 _LOOK_SECONDS = 1  # between looks at the cluster, while a result is awaited
 _NAMED = 3  # files or machines that a message lists
@@ -54,10 +58,14 @@ class Cluster:
 
     def result(self, future: Future) -> Any:
         """What a task returned. Raises what it raised, or Dask's KilledWorker if it kept killing its workers."""
-        while not self._finishes(future):
-            self._threads()
+        arrival = self._ask(future.result)
         try:
-            answer = future.result()
+            while not wait([arrival], _LOOK_SECONDS).done:
+                self._threads()
+        finally:
+            arrival.cancel()  # if it is still awaited
+        try:
+            answer = arrival.result()
         except Exception:
             self._threads()  # the cause may be a dead scheduler,
             self._check_code()  # or a worker that joined late and cannot import undercount
@@ -70,19 +78,10 @@ class Cluster:
             raise ClusterError(f"A worker of {self._name} ran another undercount than this one, and has since left.")
         return result
 
-    def _finishes(self, future: Future) -> bool:
-        try:
-            future.exception(timeout=_LOOK_SECONDS)
-        except TimeoutError:
-            return False
-        except Exception:  # it was cancelled, and `result` finds out why
-            return True
-        return True
-
     def _threads(self) -> int:
         """How many tasks can run at once. Gives up on a cluster that has had no worker for too long."""
         with self._scheduler_needed():
-            threads = sum(self._ask(self._client.nthreads).values())
+            threads = sum(self._ask(self._client.nthreads).result(SILENCE_SECONDS).values())
         if threads:
             self._empty_since, self._had_workers = None, True
         elif self._empty_since is None:
@@ -96,13 +95,13 @@ class Cluster:
             )
         return threads
 
-    def _ask(self, question: Callable[..., Any]) -> Any:
-        """A scheduler whose machine has vanished closes no connection, so every question has a deadline."""
+    def _ask(self, question: Callable[[], Any]) -> Answer[Any]:
+        """Make a call of Dask's without waiting for it, since a machine that has vanished closes no connection."""
 
-        async def asked() -> Any:
-            return await question()
+        async def answer() -> Any:
+            return await question()  # on the client's own loop, its calls are coroutines
 
-        return self._client.sync(asked, callback_timeout=NO_WORKER_SECONDS)
+        return asyncio.run_coroutine_threadsafe(answer(), self._client.loop.asyncio_loop)
 
     @contextmanager
     def _scheduler_needed(self) -> Iterator[None]:
@@ -133,8 +132,12 @@ class Cluster:
             return [theirs.running(), theirs.on_disk()]
 
         with self._scheduler_needed():
-            copies = {"the scheduler": self._client.run_on_scheduler(describe)}
-            workers = self._client.run(describe, on_error="ignore")  # one that has just died is no reason to stop
+            copies = {
+                "the scheduler": self._ask(partial(self._client.run_on_scheduler, describe)).result(SILENCE_SECONDS)
+            }
+            # A worker that does not answer is no reason to stop, since each result is checked too.
+            asked = self._ask(partial(self._client.run, describe, on_error="ignore"))
+            workers = asked.result() if wait([asked], CONNECT_SECONDS).done else {}
         copies |= {f"the worker at {address}": copy for address, copy in sorted(workers.items())}
         if faults := [f"{machine} {fault}" for machine, copy in copies.items() if (fault := _fault(copy))]:
             raise ClusterError(

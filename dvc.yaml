@@ -1,5 +1,5 @@
 # `make` runs this. Stages depend on the notebooks' scripts, and on the modules that they use.
-# Outputs marked `cache: false` are in git too; `persist` keeps them if a stage fails.
+# `persist` stops DVC from deleting an output before its stage runs, and `cache: false` from restoring an older one.
 stages:
   fetch:
     cmd: python -m undercount fetch
@@ -50,7 +50,7 @@ stages:
     deps:
       - data/raw
       - data/corrections.toml
-      - data/published/verity-fatality.csv
+      - data/published
       - lib/undercount/data
       - lib/undercount/methods
       - lib/undercount/solvers
@@ -63,7 +63,7 @@ stages:
     deps:
       - data/raw
       - data/corrections.toml
-      - data/published/verity-fatality.csv
+      - data/published
       - lib/undercount/data
       - lib/undercount/methods
       - lib/undercount/solvers
@@ -88,7 +88,8 @@ stages:
     cmd: python -m undercount.pipeline reports
     deps: [notebooks/report.py, data/raw, outputs/scoreboard.csv, lib/undercount]
     params: [regions, as_of, assumptions]
-    outs: [outputs/reports]
+    outs:
+      - outputs/reports: {cache: false, persist: true} # or DVC would delete the reports that a user has added
 
   site:
     cmd: python -m undercount.pipeline front_page

@@ -70,7 +70,7 @@ def test_cases_may_outnumber_the_people_infected_if_some_are_reinfections(answer
 
 def test_saturation_names_the_users_setting(answer):
     [caveat] = answer({"ifr": 1e-6, "generation_days": 4}, ever=np.minimum(EVER * 50, 1)).caveats
-    assert "Check your setting of ifr to 0.000001. " in caveat
+    assert "Check your setting of ifr to 0.000001 first. " in caveat
 
 
 @pytest.mark.parametrize(
@@ -80,6 +80,11 @@ def test_saturation_names_the_users_setting(answer):
 def test_small_counts_are_named(answer, cases, words):
     [caveat] = answer(cases=cases).caveats
     assert words in caveat
+
+
+def test_few_deaths_are_named_if_the_method_rests_on_them(make_series):
+    series = make_series(new_cases=[20] * 70, new_deaths=[0, 0, 0, 0, 1] * 14)
+    assert any("small: 14 deaths in all" in caveat for caveat in uc.estimate(series, "deaths").caveats)
 
 
 def test_each_unused_survey_is_named(answer):

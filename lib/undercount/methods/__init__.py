@@ -24,7 +24,6 @@ METHODS = {
     "serosurvey": "halem",
 }
 PAPERS = {notebook: method for method, notebook in METHODS.items() if method != "combined"}
-HARMLESS = ("draws", "seed", *parameters.SHARED)  # settings that cannot make an estimate impossible
 Assumptions = Mapping[str, Mapping[str, object]]  # by method, then by parameter
 
 
@@ -39,20 +38,10 @@ def estimate(series: Series, method: str = "combined", **assumptions: object) ->
     with _threads().limit(limits=1, user_api="blas"):
         curves = chosen.run(series, settled)
     table = result.tabulate(series, method, curves, settled)
-    known = parameters_of(method)
-    changed = {name: getattr(settled, name) for name, value in assumptions.items()
-               if known[name].parse(value) != known[name].default}  # fmt: skip
-    suspects = {name: value for name, value in changed.items() if name not in (*curves.idle, *HARMLESS)}
-    caveats = [
-        *curves.caveats,
-        *sense.impossible(table, series, chosen.ASSUMPTION, suspects),
-        *(sense.outdated(table) if method in PAPERS.values() else []),
-        *sense.small_counts(series, curves.shaped_by, settled),
-        *sense.unused_surveys(series, curves),
-        *sense.idle_settings(table, curves, changed),
-        *series.caveats,
-    ]
-    caveats = list(dict.fromkeys(caveats))
+    changed = parameters.changed(parameters_of(method), assumptions)
+    checks = sense.check(table, series, curves, settled, changed, chosen.ASSUMPTION)
+    checks += sense.outdated(table) if method in PAPERS.values() else []
+    caveats = list(dict.fromkeys([*curves.caveats, *checks, *series.caveats]))
     notes = list(dict.fromkeys([*caveats, *curves.notes, *series.notes_on(*curves.signals)]))
     return Estimate(series, method, vars(settled), table, notes, curves.diagnostics, caveats)
 

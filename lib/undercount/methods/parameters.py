@@ -63,6 +63,12 @@ def settle(method: str, known: Mapping[str, Parameter], given: Mapping[str, obje
     return SimpleNamespace(**values)
 
 
+def changed(known: Mapping[str, Parameter], given: Mapping[str, object]) -> dict[str, Any]:
+    """Those of the valid values given that are not the default."""
+    values = {name: known[name].parse(value) for name, value in given.items()}
+    return {name: value for name, value in values.items() if value != known[name].default}
+
+
 def described(method: str, known: Mapping[str, Parameter]) -> list[str]:
     return [
         f"{method}.{name}: {p.meaning} ({p.allowed}{'' if p.default is None else f'; default {p.default}'})"

@@ -14,20 +14,38 @@ from undercount.words import counted, day, listed
 SATURATED = 0.99  # share ever infected
 SMOOTHING_DAYS = 3  # a centred weekly mean can put a count this many days late
 FEW_IN_ALL, FEW_LATELY, RECENT_WEEKS = 100, 20, 2
+FEW_DEATHS = 25  # chance alone moves so many by 40%
+HARMLESS = ("draws", "seed", "generation_days")  # settings that cannot make an estimate impossible
 COUNTED = {"cases": "confirmed case", "deaths": "death", "admissions": "admission", "hospitalized": "admission"}
 
+Settings = Mapping[str, object]
 
-def impossible(table: pd.DataFrame, series: Series, assumption: str, changed: Mapping[str, object]) -> list[str]:
+
+def check(
+    table: pd.DataFrame, series: Series, curves: Curves, p: SimpleNamespace, changed: Settings, assumption: str
+) -> list[str]:
+    """A result's caveats. `changed` holds the settings that the user moved from their defaults."""
+    suspects = {name: value for name, value in changed.items() if name not in (*curves.idle, *HARMLESS)}
+    return [
+        *impossible(table, series, assumption, suspects),
+        *small_counts(series, curves, p),
+        *unused_surveys(series, curves),
+        *idle_settings(table, curves, changed),
+    ]
+
+
+def impossible(table: pd.DataFrame, series: Series, assumption: str, changed: Settings) -> list[str]:
     """A note for each way in which a table cannot be true. It names the assumption, and any settings changed."""
     cause = f"{FAILS}: {assumption}."
     if changed:
-        cause = f"Check your {_settings(changed)}. {FAILS}, if not that: {assumption}."
+        cause = f"Check your {_settings(changed)} first. {cause}"
     found = [f"{what} on {_days(table['date'][broken])}." for what, broken in _faults(table, series) if broken.any()]
     return [" ".join([*found, cause])] if found else []
 
 
-def small_counts(series: Series, signal: str, p: SimpleNamespace) -> list[str]:
-    """A note if the count that gives the estimate its shape is small enough for chance to matter."""
+def small_counts(series: Series, curves: Curves, p: SimpleNamespace) -> list[str]:
+    """A note if the count that gives the estimate its shape, or the deaths behind its level, are few."""
+    signal = curves.shaped_by
     weeks = transmission.weekly_counts(series, signal, p).to_numpy()[::-7]
     in_all, lately, noun = round(weeks.sum()), round(weeks[:RECENT_WEEKS].sum()), COUNTED.get(signal, "report")
     if in_all < FEW_IN_ALL:
@@ -36,6 +54,11 @@ def small_counts(series: Series, signal: str, p: SimpleNamespace) -> list[str]:
         return [
             f"The latest counts are small: {counted(lately, noun)} in the last two weeks. "
             "Chance alone can move the current figures a long way."
+        ]
+    deaths = series.counts["deaths"].max() if "deaths" in curves.signals and series.has("deaths") else FEW_DEATHS
+    if deaths < FEW_DEATHS:
+        return [
+            f"The counts are small: {counted(round(deaths), 'death')} in all, which is a rough guide to infections."
         ]
     return []
 
@@ -54,7 +77,7 @@ def unused_surveys(series: Series, curves: Curves) -> list[str]:
     return [f"{subject} not used{why}."]
 
 
-def idle_settings(table: pd.DataFrame, curves: Curves, changed: Mapping[str, object]) -> list[str]:
+def idle_settings(table: pd.DataFrame, curves: Curves, changed: Settings) -> list[str]:
     """A note for each setting that the user changed to no effect."""
     idle = dict(curves.idle)
     if table["rt"].isna().all():
@@ -108,7 +131,7 @@ def _days(dates: pd.Series) -> str:
     return day(dates.iloc[0]) if len(dates) == 1 else f"{len(dates):,} days from {day(dates.iloc[0])}"
 
 
-def _settings(values: Mapping[str, object]) -> str:
+def _settings(values: Settings) -> str:
     def plain(value: object) -> object:
         return np.format_float_positional(value, trim="-") if isinstance(value, float) else value
 

@@ -101,7 +101,7 @@ class Cluster:
         async def answer() -> Any:
             return await question()  # on the client's own loop, its calls are coroutines
 
-        return asyncio.run_coroutine_threadsafe(answer(), self._client.loop.asyncio_loop)
+        return asyncio.run_coroutine_threadsafe(answer(), self._client.loop.asyncio_loop)  # type: ignore[union-attr]
 
     @contextmanager
     def _scheduler_needed(self) -> Iterator[None]:
@@ -175,8 +175,14 @@ def _remote(scheduler: str) -> Iterator[Client]:
             f"Cannot reach a Dask scheduler at {scheduler}. Check the address, such as tcp://host:8786, "
             "or leave out --scheduler to work on this machine."
         ) from error
-    with client:
-        yield client
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)  # or a lost scheduler prints a page of tracebacks above our one sentence
+    try:
+        with client:
+            yield client
+    finally:
+        log.setLevel(level)
 
 
 def _leave_interrupts_to_the_caller() -> None:

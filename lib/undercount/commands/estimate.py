@@ -37,7 +37,7 @@ def run(options: Namespace) -> int:
     detailed = options.notes or options.file or len(outcomes) <= FEW
     if detailed:
         for outcome in outcomes:
-            terminal.describe(outcome)
+            terminal.describe(outcome, brief=not (options.notes or options.file))
     if len(outcomes) > 1:
         terminal.print_status(outcomes)
     if not detailed:

@@ -77,7 +77,7 @@ stages:
 
   comparison:
     cmd: python -m undercount.pipeline notebook comparison
-    deps: [notebooks/comparison.py, data/raw, outputs/scoreboard.csv, lib/undercount]
+    deps: [notebooks/comparison.py, data, outputs/scoreboard.csv, lib/undercount]
     params: [assumptions.combined]
     outs:
       - outputs/notebooks/comparison.ipynb
@@ -86,7 +86,7 @@ stages:
 
   reports:
     cmd: python -m undercount.pipeline reports
-    deps: [notebooks/report.py, data/raw, outputs/scoreboard.csv, lib/undercount]
+    deps: [notebooks/report.py, data, outputs/scoreboard.csv, lib/undercount]
     params: [regions, as_of, assumptions]
     outs:
       - outputs/reports: {cache: false, persist: true} # or DVC would delete the reports that a user has added

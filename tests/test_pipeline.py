@@ -10,11 +10,12 @@ import pandas as pd
 import pytest
 import yaml
 
-from undercount import dependencies, fingerprint, methods, settings
+from undercount import dependencies, files, fingerprint, methods, settings
 from undercount.dependencies import LIB
 from undercount.files import HOME
 
 STAGES = yaml.safe_load((HOME / "dvc.yaml").read_text())["stages"]
+CONFIGURATION = ["params.yaml", ".gitignore", ".dvcignore", ".dvc/config", ".dvc/.gitignore"]
 LAYERS = [
     "cluster",
     "parallel",
@@ -25,6 +26,7 @@ LAYERS = [
     "scoring",
     "batch",
     "report",
+    "notebook",
     "commands",
     "pipeline",
 ]
@@ -59,23 +61,39 @@ def test_the_parameter_file_is_valid():
     assert set(settings.read(HOME / "params.yaml")["papers"]) == set(methods.PAPERS)
 
 
-def test_with_no_data_the_main_job_runs_and_keeps_the_full_results(no_data, tmp_path, monkeypatch):
-    for name in ("lib", "notebooks", "data/published"):
-        shutil.copytree(HOME / name, tmp_path / name)
-    (tmp_path / "outputs").mkdir()
-    for name in (
-        "params.yaml",
-        "data/sources.toml",
-        "data/corrections.toml",
-        "outputs/reproduction.csv",
-        "outputs/scoreboard.csv",
-    ):
-        shutil.copy(HOME / name, tmp_path / name)
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    """What the main job needs of a fresh clone, with this process's children set to use it."""
+    for name in [*fingerprint.covered(), "outputs/reproduction.csv", *CONFIGURATION]:
+        files.write(tmp_path / name, (HOME / name).read_bytes())
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "lib"))
-    run = subprocess.run([sys.executable, "-m", "undercount.pipeline"], cwd=tmp_path, capture_output=True, text=True)
+    return tmp_path
+
+
+def test_dvc_keeps_a_users_report_and_leaves_git_clean(clone):
+    def run(*command):
+        return subprocess.run(command, cwd=clone, check=True, capture_output=True, text=True).stdout
+
+    # The stage as it is declared, but with a quicker command.
+    stage = {**STAGES["reports"], "cmd": "echo made > outputs/reports/US.html"}
+    (clone / "dvc.yaml").write_text(yaml.safe_dump({"stages": {"reports": stage}}))
+    for name in ("data/raw/source.csv", "outputs/reports/mine.html"):
+        files.write(clone / name, "kept")
+    run("git", "init")
+    run("git", "add", ".")
+    run(sys.executable, "-m", "dvc", "repro")
+    assert {path.name for path in (clone / "outputs/reports").iterdir()} == {"US.html", "mine.html"}
+    assert (clone / "dvc.lock").is_file()
+    assert run("git", "ls-files", "--modified", "--others", "--exclude-standard") == ""
+
+
+def test_with_no_data_the_main_job_runs_and_keeps_the_full_results(no_data, clone, tmp_path):
+    run = subprocess.run([sys.executable, "-m", "undercount.pipeline"], cwd=clone, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     assert "not checked" in run.stdout
-    assert "undercount fetch" in run.stdout
+    last_lines = "\n".join(run.stdout.splitlines()[-8:])
+    for phrase in ("the full pipeline did not run", "UNDERCOUNT_OFFLINE forbids", "undercount fetch", "`make` again"):
+        assert phrase in last_lines
     assert (tmp_path / run.stdout.split()[-1]).samefile(tmp_path / "outputs/offline/reports/DEMO.html")
     assert (tmp_path / "outputs/reproduction.csv").read_bytes() == (HOME / "outputs/reproduction.csv").read_bytes()
 
@@ -100,5 +118,9 @@ def test_a_wheel_works_outside_the_checkout(no_data, tmp_path, monkeypatch):
         wheel.extractall(tmp_path / "site")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     script = "from undercount import cli, files; assert files.INSTALLED; cli.main(['report', 'DEMO'])"
-    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+    script += "; from undercount import fingerprint; print(fingerprint.digest())"
+    assert (
+        subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).split()[-1]
+        == fingerprint.digest()
+    )
     assert "Simulated data." in (tmp_path / "reports/DEMO.html").read_text(encoding="utf-8")

@@ -1,7 +1,6 @@
 """The main job with no data, the DVC graph, and the package as it is installed."""
 
 import re
-import shutil
 import subprocess
 import sys
 import zipfile

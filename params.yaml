@@ -15,7 +15,7 @@ papers:
 # For the reports and for those sections. `undercount parameters` lists all that can go here.
 # The ledger always uses the papers' own values, and the scoreboard the defaults.
 assumptions:
-  combined: {infected_days: 15}
+  combined: {infected_days: 12}
   testing: {r: 0.93, tau: 15.2}
   deaths: {ifr: 0.0066, death_delay: 18}
   admissions: {ratio: 516, stay: 12, detectable_days: 28}

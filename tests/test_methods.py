@@ -35,7 +35,7 @@ def test_the_table_has_the_promised_columns(method):
         "currently_infected_low,currently_infected_high,new_infections,ascertainment,"
         "new_infections_low,new_infections_high,infections_per_person,rt,rt_low,rt_high"
     )
-    infected = table["ever_infected"].iloc[-1] * world.population
+    infected = table["infections_per_person"].iloc[-1] * world.population
     assert table["new_infections"].sum() == pytest.approx(infected)
     assert table["ascertainment"].iloc[-1] == pytest.approx(world.counts["cases"].iloc[-1] / infected)
 

@@ -97,7 +97,7 @@ def test_each_unused_survey_is_named(answer):
 
 def test_an_idle_setting_is_named_only_if_the_user_changed_it(answer):
     idle = {"stay": "there is no hospital data", "ifr": "there are no deaths"}
-    assert answer({"stay": "12"}, idle=idle).caveats == []
+    assert answer({"stay": "8"}, idle=idle).caveats == []
     assert answer({"stay": 9}, idle=idle).caveats == [
         "Your setting of stay to 9 had no effect: there is no hospital data."
     ]

@@ -1,29 +1,26 @@
-"""The arithmetic of the combined estimate. All quantities are shares of the population, by day of infection."""
+"""The arithmetic of the combined estimate. Quantities are shares of the population, by day along the last axis."""
 
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.signal import lfilter
 
 from undercount.solvers import Values
-from undercount.solvers.windows import moving_mean
 
-SHIFTS = np.linspace(-4, 4, 161)  # candidate errors of the log of hidden infections, in prior standard deviations
+MOST_KNOTS, KNOT_DAYS = 48, 30
+MOST_STEPS = 40
 
 
-def backdated(counts: Values, delay: int, guide: Values | None = None) -> Values:
-    """Weekly means of daily counts, moved back to the day of infection.
+def nearby(values: Values, days: float) -> Values:
+    """For each day, the sum of all days' values, each counting e times less for every `days` that it lies away."""
+    fading = [1, -np.exp(-1 / days)]
+    return lfilter([1], fading, values) + lfilter([1], fading, values[..., ::-1])[..., ::-1] - values
 
-    What is not yet reported follows `guide`, a signal that arrives sooner, or else keeps the last week's pace.
-    `counts` is blank after its last report.
-    """
-    weekly = moving_mean(counts[~np.isnan(counts)])
-    known = np.r_[weekly[: delay + 1].sum(), weekly[delay + 1 :]]
-    tail = np.full(len(counts) - len(known), weekly[-1])
-    if guide is not None:
-        month = slice(max(len(known) - 28, 1), len(known))
-        if guide[month].sum() > 0:
-            tail = guide[len(known) :] * known[month].sum() / guide[month].sum()
-    return np.r_[known, tail]
+
+def rescaled(confirmed: Values, unconfirmed: Values, factor: Values) -> Values:
+    """The unconfirmed that make all infections `factor` times as many. Below 1 it shrinks the unconfirmed alone."""
+    return unconfirmed * factor + confirmed * np.maximum(factor - 1, 0)
 
 
 def with_floor(confirmed: Values, unconfirmed: Values, least: Values) -> Values:
@@ -31,23 +28,49 @@ def with_floor(confirmed: Values, unconfirmed: Values, least: Values) -> Values:
     return np.maximum(unconfirmed, np.maximum.accumulate(least - confirmed))
 
 
-def ever_infected(confirmed: Values, unconfirmed: Values) -> Values:
-    """Unconfirmed infections strike at random, so some land on people who are already counted."""
-    return 1 - (1 - confirmed) * np.exp(-unconfirmed)
+def ever_infected(confirmed: Values, exposures: Values, evenness: float) -> Values:
+    """From running totals. Exposures strike at random, so some land on people who are already counted.
+
+    People's risks differ as a gamma distribution whose shape is `evenness`. With equal risks the power would be
+    exp(-exposures).
+    """
+    return 1 - np.maximum(1 - confirmed, 0) * (1 + exposures / evenness) ** -evenness
+
+
+def still_infected(mean_days: float) -> Values:
+    """The share of infections that last to day 0, 1, 2... Their lengths vary as a gamma distribution of shape 2."""
+    stages = 2 * (np.arange(6 * mean_days) + 0.5) / mean_days
+    lasting = (1 + stages) * np.exp(-stages)
+    return lasting * mean_days / lasting.sum()
+
+
+def error_modes(sd: Values, kept: float, memory_days: float) -> Values:
+    """Rows that, each times a standard normal and added up, make an error with each day's standard deviation `sd`.
+
+    The share `kept` of its variance lasts for ever, and the rest is forgotten over `memory_days`.
+    """
+    days = np.arange(len(sd))
+    knots = np.arange(0, len(sd) + (step := max(KNOT_DAYS, len(sd) / MOST_KNOTS)), step)
+    correlation = kept + (1 - kept) * np.exp(-np.abs(knots[:, None] - knots) / memory_days)
+    modes = np.array([np.interp(days, knots, row) for row in np.linalg.cholesky(correlation).T])
+    return modes * sd / np.linalg.norm(modes, axis=0)
 
 
 def update(
-    predict: Callable[[Values], Values], observed: Values, sampling: Values, noise: float, prior_sd: float
-) -> tuple[float, float]:
-    """The mean and standard deviation of the shift in log unconfirmed infections, given a region's surveys.
+    predict: Callable[[Values], Values], observed: Values, noise: Callable[[Values], Values], modes: Values
+) -> tuple[Values, Values]:
+    """The likeliest error given a region's surveys, and the modes of what stays unknown: Bayes' rule, by Gauss-Newton.
 
-    `predict` takes a column of shifts, and returns a row of readings for each. Beyond `sampling` error, a reading
-    strays by the share `noise`.
+    `predict` turns rows of errors into rows of readings, and `noise` gives the standard deviation about a reading.
     """
-    shifts = SHIFTS * prior_sd
-    predicted = predict(shifts[:, None])
-    errors = np.hypot(sampling, noise * predicted)
-    misfit = np.sum(((predicted - observed) / errors) ** 2 + 2 * np.log(errors), axis=1) + SHIFTS**2
-    weights = np.exp((misfit.min() - misfit) / 2)
-    mean = np.average(shifts, weights=weights)
-    return float(mean), float(np.sqrt(np.average((shifts - mean) ** 2, weights=weights)))
+    weights, nudge, identity = np.zeros(len(modes)), 1e-4, np.eye(len(modes))
+    for _ in range(MOST_STEPS):
+        expected, *nudged = predict(weights @ modes + np.vstack([0 * modes[0], nudge * modes]))
+        slopes = (np.array(nudged) - expected) / nudge / (errors := noise(expected))
+        precision = identity + slopes @ slopes.T
+        step = np.linalg.solve(precision, slopes @ ((observed - expected) / errors) - weights)
+        size = np.abs(step @ modes).max()
+        weights += 0.7 * step / max(size, 1)  # whole steps can overshoot, since the noise moves with the reading
+        if size < 1e-3:
+            break
+    return weights @ modes, solve_triangular(np.linalg.cholesky(precision), modes, lower=True)

@@ -57,6 +57,7 @@ stages:
       - lib/undercount/scoring
     outs:
       - lib/undercount/coefficients.json: {cache: false, persist: true}
+      - outputs/folds.json
 
   score:
     cmd: python -m undercount.pipeline score
@@ -69,6 +70,7 @@ stages:
       - lib/undercount/solvers
       - lib/undercount/scoring
       - lib/undercount/coefficients.json
+      - outputs/folds.json
     outs:
       - outputs/scoreboard.csv: {cache: false, persist: true}
       - outputs/predictions.csv

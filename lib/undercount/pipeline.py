@@ -38,7 +38,7 @@ def inputs() -> None:
 
 
 def train() -> None:
-    training.save(training.train([training.lesson(series) for series in scoreboard.states().values()]))
+    training.write(OUTPUTS)
 
 
 def score() -> None:

@@ -1,29 +1,25 @@
-"""Predict every survey by every entrant, and score the entrants on the same rows."""
+"""Score the entrants of each test, and read the scoreboard that comes with the package."""
 
 import json
-import os
-from collections.abc import Iterator, Mapping
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
-from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
-from undercount import files, methods
-from undercount.data import pinned, regions, serology
+from undercount import files, parallel
 from undercount.data.series import Series
-from undercount.data.serology import DIALYSIS, LABORATORY, SPRING
-from undercount.methods.combined import Coefficients
-from undercount.scoring import entrants, training
-from undercount.scoring.entrants import Curve
+from undercount.data.serology import DIALYSIS, DONORS, LABORATORY, SPRING
+from undercount.methods.combined.signals import HIGH_INCOME, LOW_INCOME
+from undercount.scoring import predictions, realtime, set_aside, training
+from undercount.scoring.lessons import states
+from undercount.scoring.predictions import EARLY_ONLY, ENGLAND, SET_ASIDE, WORLD
+from undercount.scoring.training import FORECAST
+
+__all__ = ["COMMITTED", "TESTS", "committed", "nearest_test", "states", "write"]
 
 COMMITTED = files.HOME / "outputs/scoreboard.csv"
-LAST_SURVEY, FORECAST_FROM = pd.Timestamp("2021-02-28"), pd.Timestamp("2020-11-30")
-FORECAST, EARLY_ONLY = "forecast", "early surveys only"
+POOR, MIDDLE, RICH, WITH_IHME = (f"{WORLD}, {part}" for part in ("poor", "middle", "rich", "IHME's countries"))
+REAL_TIME = {group: f"real time, {group}" for group in ("states", "countries")}
 TESTS = {
     LABORATORY: "The CDC's commercial-laboratory rounds to 28 February 2021. Combined and the constant were fitted "
     "with the state that they predict left out.",
@@ -32,54 +28,49 @@ TESTS = {
     "gave its entrants only those.",
     DIALYSIS: "The survey of dialysis patients in July 2020 (Anand et al.).",
     SPRING: "The surveys of spring and early summer 2020.",
+    WORLD: "National antibody surveys outside the US, before vaccination. Combined was fitted with the country that it "
+    "predicts left out. Each country counts once.",
+    POOR: f"The countries of that test with an income of up to ${LOW_INCOME:,} a head.",
+    MIDDLE: f"Those with an income above that, up to ${HIGH_INCOME:,}.",
+    RICH: f"Those with an income above ${HIGH_INCOME:,}.",
+    WITH_IHME: "Those for which IHME has an estimate. It was fitted to most of these surveys.",
+    SET_ASIDE: "A random third of those countries, which had no part in choosing the formula of combined, in fitting "
+    "it, or in setting the width of its interval.",
+    DONORS: "The share of US blood donors ever infected, by state and quarter of 2022. Combined was fitted with the "
+    "state that it predicts left out.",
+    ENGLAND: "The share of a random sample of England that tested positive, week by week to August 2022, against the "
+    "share currently infected. Combined was fitted with the United Kingdom left out.",
+    REAL_TIME["states"]: "The share currently infected in 51 states, as estimated on every tenth day from July 2020 to "
+    "February 2021, against what the same method said of that day once later counts were in. It tests steadiness, "
+    "not truth.",
+    REAL_TIME["countries"]: "The same in twelve countries, many of which did not report every day.",
 }
-CASES, MULTIPLIER, UPDATED = "reported cases", "cases x constant", "combined + own surveys"
-ENTRY = 0.75  # an entrant that reaches less of a test's surveys sits that test out
-
-Entry = tuple[str, Curve | None, bool]  # the entrant, its curve, and whether it saw the surveys that it is scored on
-
-
-def states() -> dict[str, Series]:
-    """The states that were surveyed, each with its surveys up to 28 February 2021."""
-    surveyed = {
-        code: tuple(survey for survey in serology.by_region().get(code, ()) if survey.date <= LAST_SURVEY)
-        for code in regions.expand("us-states")
-    }
-    return {code: replace(pinned.load(code), surveys=surveys) for code, surveys in surveyed.items() if surveys}
-
-
-def predictions(surveyed: Mapping[str, Series]) -> pd.DataFrame:
-    """A row for each test, entrant and survey."""
-    earlier = {code: _earlier(series) for code, series in surveyed.items()}
-    lessons = {code: training.lesson(series) for code, series in surveyed.items()}
-    predict = partial(
-        _predict_state,
-        lessons=lessons,
-        whole=training.train(list(lessons.values())),
-        forecaster=training.train([training.lesson(series) for series in earlier.values() if series.surveys]),
-        ratios=_case_ratios(surveyed),
-        early_multiplier=_multiplier(_case_ratios(earlier)),
-    )
-    with ProcessPoolExecutor(min(os.cpu_count() or 1, 4), get_context("spawn")) as pool:
-        by_state = tqdm(pool.map(predict, surveyed.values()), "Scoring", len(surveyed), unit="state")
-        return _same_rows(pd.DataFrame([row for rows in by_state for row in rows]))
+US_2020 = (LABORATORY, FORECAST, EARLY_ONLY, DIALYSIS, SPRING)
+UNTUNED = (SET_ASIDE, ENGLAND)  # in the other tests, combined's interval took its width from the same readings
+ENTRY = 0.75  # an entrant that reaches less of a US test's surveys sits that test out
 
 
 def scores(predicted: pd.DataFrame) -> pd.DataFrame:
     """Errors and widths in percentage points. An interval is the entrant's own, with the survey's sampling error."""
     rows = []
     for (test, entrant, in_sample), group in predicted.groupby(["test", "entrant", "in_sample"], sort=False):
-        for comparison, prefix in (("adjusted", ""), ("raw", "raw_")):
+        for comparison, prefix in [("adjusted", ""), *[("raw", "raw_")] * (test in US_2020)]:
             central, observed, sampling = group[f"{prefix}central"], group["observed"], 1.96 * group["error"]
             low = (central - np.hypot(central - group[f"{prefix}low"], sampling)).clip(lower=0)
             high = central + np.hypot(group[f"{prefix}high"] - central, sampling)
+            # A country with thirty surveys must not outvote thirty countries.
+            units = group["region"] if test.startswith(WORLD) else group.index
             rows.append({
                 "test": test, "comparison": comparison, "entrant": entrant, "in_sample": in_sample, "rows": len(group),
-                "mae": 100 * (central - observed).abs().mean(),
-                "bias": 100 * (central - observed).mean(),
+                "mae": 100 * (central - observed).abs().groupby(units).mean().mean(),
+                "bias": 100 * (central - observed).groupby(units).mean().mean(),
                 "correlation": central.corr(observed),
                 "coverage": observed.between(low, high).mean() if low.notna().all() else np.nan,
                 "width": 100 * (high - low).mean(),
+                "median_width": 100 * (high - low).median(),
+                "tuned": entrant.startswith("combined") and test not in UNTUNED,
+                "regions": group["region"].nunique(),
+                **(_factors(central, observed) if test == ENGLAND else {}),
             })  # fmt: skip
     order = {test: place for place, test in enumerate(TESTS)}
     table = pd.DataFrame(rows).round(3)
@@ -89,17 +80,20 @@ def scores(predicted: pd.DataFrame) -> pd.DataFrame:
 def metrics(board: pd.DataFrame) -> dict[str, dict[str, float]]:
     """The main scores, as DVC shows them."""
     adjusted = board[board["comparison"] == "adjusted"].set_index(["test", "entrant"]).sort_index()
+    wanted = [(test, score) for test in (LABORATORY, WORLD, POOR, SET_ASIDE, DONORS) for score in ("mae", "coverage")]
+    wanted += [(FORECAST, "mae"), (ENGLAND, "factor"), (ENGLAND, "coverage")]
+    wanted += [(test, score) for test in REAL_TIME.values() for score in ("factor", "factor_95", "coverage")]
     return {
-        "laboratory_mae": adjusted.loc[LABORATORY, "mae"].to_dict(),
-        "laboratory_coverage": adjusted.loc[LABORATORY, "coverage"].dropna().to_dict(),
-        "forecast_mae": adjusted.loc[FORECAST, "mae"].to_dict(),
+        "_".join([*test.replace(",", "").split(), score]): adjusted.loc[test, score].dropna().to_dict()
+        for test, score in wanted
     }
 
 
 def write(folder: Path) -> None:
-    predicted = predictions(states())
-    board = scores(predicted)
+    """Score with the coefficients that the `train` stage left in this folder."""
+    predicted = predictions.of_all(training.read(folder), set_aside.countries())
     files.write(folder / "predictions.csv", files.to_csv(predicted, digits=5))
+    board = pd.concat([scores(_in_tests(predicted)), _real_time()])
     files.write(folder / "scoreboard.csv", files.to_csv(board))
     files.write(folder / "metrics.json", json.dumps(metrics(board), indent=2) + "\n")
 
@@ -111,84 +105,49 @@ def committed(test: str = LABORATORY, comparison: str = "adjusted") -> pd.DataFr
     return chosen.drop(columns=["test", "comparison"]).set_index("entrant")
 
 
-def _predict_state(
-    series: Series,
-    lessons: Mapping[str, training.Lesson],
-    whole: Coefficients,
-    forecaster: Coefficients,
-    ratios: pd.DataFrame,
-    early_multiplier: float,
-) -> list[dict[str, object]]:
-    code, earlier, rows = series.region, _earlier(series), []
-    others = training.train([lesson for other, lesson in lessons.items() if other != code], start=whole)
-    spring = replace(series, surveys=tuple(survey for survey in series.surveys if survey.source != LABORATORY))
-    fixed = list(_unfitted(series))
-    held_out: list[Entry] = [
-        ("combined", entrants.trained(series, others), False),
-        (MULTIPLIER, entrants.cases(series) * _multiplier(ratios[ratios["region"] != code]), False),
+def nearest_test(series: Series) -> str | None:
+    """The test of the places most like this one, before Omicron. None if its country is unknown."""
+    if series.country == "US" or series.kind in ("state", "county", "city", "territory"):
+        return LABORATORY
+    if series.income is None:
+        return WORLD if series.country or series.kind == "country" else None
+    return _income_group(series.income)
+
+
+def _income_group(income: float) -> str:
+    return POOR if income <= LOW_INCOME else MIDDLE if income <= HIGH_INCOME else RICH
+
+
+def _factors(central: pd.Series, observed: pd.Series) -> dict[str, float]:
+    misses = np.abs(np.log(central.clip(lower=1e-7) / observed))
+    return {"factor": np.exp(misses.mean()), "factor_95": np.exp(misses.quantile(0.95))}
+
+
+def _real_time() -> pd.DataFrame:
+    groups = realtime.groups()
+    replays = parallel.each(realtime.of_region, [code for codes in groups.values() for code in codes], "Replaying")
+    found = (
+        realtime.scores(replays).rename(columns={"covered": "coverage", "estimates": "rows"}).drop(columns="stopped")
+    )
+    sizes = [len(groups[name]) for name in found.index]
+    about = {"comparison": "adjusted", "entrant": "combined", "in_sample": False, "tuned": False, "regions": sizes}
+    return found.assign(test=found.index.map(REAL_TIME), **about).round(3)
+
+
+def _in_tests(predicted: pd.DataFrame) -> pd.DataFrame:
+    """The rows of each test: the world's again by group, and in US tests only the surveys that all entrants reach."""
+    tests = dict(list(predicted.groupby("test", sort=False)))
+    world = tests[WORLD]
+    parts = [
+        world.assign(test=world["income"].map(_income_group)),
+        _same_rows(world).assign(test=WITH_IHME),
+        *(_same_rows(rows) if test in US_2020 else rows for test, rows in tests.items()),
     ]
-    seen: list[Entry] = [
-        ("serosurvey", entrants.method(series, "serosurvey"), True),
-        (UPDATED, entrants.trained(series, others, "use"), True),
-    ]
-    from_spring: list[Entry] = [
-        ("serosurvey", entrants.method(spring, "serosurvey"), False),
-        (UPDATED, entrants.trained(spring, others, "use"), False),
-    ]
-    forecasts: list[Entry] = [
-        ("combined", entrants.trained(series, forecaster), False),
-        (UPDATED, entrants.trained(earlier, forecaster, "use"), False),
-        ("serosurvey", entrants.method(earlier, "serosurvey"), False),
-        (MULTIPLIER, entrants.cases(series) * early_multiplier, False),
-    ]
-    for survey in series.surveys:
-        tests = {survey.source: held_out + seen}
-        if survey.source == LABORATORY:
-            tests |= {EARLY_ONLY: held_out + from_spring} if spring.surveys else {}
-            tests |= {FORECAST: forecasts} if survey.date > FORECAST_FROM else {}
-        about = {"region": code, "date": survey.date, "observed": survey.reading, "error": survey.standard_error}
-        for test, entries in tests.items():
-            for name, curve, saw in entries + fixed:
-                if curve is not None and (read := entrants.readings(curve, survey)):
-                    saw = saw or (name == "Garcia-Carreras" and survey.source == LABORATORY)
-                    rows.append({"test": test, "entrant": name, "in_sample": saw, **about, **read})
-    return rows
+    return pd.concat(parts, ignore_index=True)
 
 
-def _earlier(series: Series) -> Series:
-    """All the counts, but only the surveys that a forecaster would have had."""
-    return replace(series, surveys=series.until(FORECAST_FROM).surveys)
-
-
-def _unfitted(series: Series) -> Iterator[Entry]:
-    for name in methods.METHODS:
-        if name not in ("combined", "serosurvey"):
-            yield name, entrants.method(series, name), False
-    for name in entrants.PEERS:
-        yield name, entrants.peer(series, name), False
-    yield CASES, entrants.cases(series), False
-
-
-def _case_ratios(surveyed: Mapping[str, Series]) -> pd.DataFrame:
-    rows = [
-        (code, read["central"], survey.reading / read["central"])
-        for code, series in surveyed.items()
-        for survey in series.surveys
-        if survey.source == LABORATORY and (read := entrants.readings(entrants.cases(series), survey))
-    ]
-    return pd.DataFrame(rows, columns=["region", "weight", "ratio"])
-
-
-def _multiplier(ratios: pd.DataFrame) -> float:
-    """The constant with the least absolute error, which is a weighted median."""
-    return float(np.quantile(ratios["ratio"], 0.5, weights=ratios["weight"], method="inverted_cdf"))
-
-
-def _same_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    kept = []
-    for _, test in rows.groupby("test", sort=False):
-        reach = test.groupby("entrant")["date"].transform("size")
-        test = test[reach >= ENTRY * reach.max()]
-        entered = test.groupby(["region", "date", "observed"])["entrant"].transform("nunique")
-        kept.append(test[entered == test["entrant"].nunique()])
-    return pd.concat(kept, ignore_index=True)
+def _same_rows(test: pd.DataFrame) -> pd.DataFrame:
+    reach = test.groupby("entrant")["date"].transform("size")
+    test = test[reach >= ENTRY * reach.max()]
+    entered = test.groupby(["region", "date", "observed"])["entrant"].transform("nunique")
+    return test[entered == test["entrant"].nunique()]

@@ -1,105 +1,94 @@
-"""Fit the coefficients of `combined` to the surveys of US states."""
+"""The pipeline's `train` stage: the coefficients that ship, and those that each test's left-out regions get."""
 
 import json
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
+from tqdm import tqdm
 
 from undercount import files, methods
-from undercount.data import published
-from undercount.data.publishers import census
 from undercount.data.series import Series
-from undercount.methods import combined
-from undercount.methods.combined import Coefficients, Signals
-from undercount.solvers import Values, hidden
+from undercount.data.serology import DONORS, NATIONAL
+from undercount.methods.combined import model, signals, uncertainty
+from undercount.methods.combined.model import Coefficients
+from undercount.scoring import fitting, lessons, set_aside
 from undercount.solvers.windows import daily
 
-OUTLIER = 0.03  # in square roots of a share, where sampling error is about even; larger misses count linearly
-COVERAGE = 0.95
+FOLDS = "folds.json"
+WHOLE, FORECAST, SET_ASIDE = "whole", "forecast", "set aside"
+FORECAST_FROM = pd.Timestamp("2020-11-30")
+KEPT_OUT = 0.005  # with fewer infected, a survey by an unknown assay reads little but its false positives
+Folds = Mapping[str, Coefficients]  # by the code of the region left out, or by one of the three names above
 
 
-class Lesson(NamedTuple):
-    """One state's signals, and what its surveys read."""
+def train() -> Folds:
+    fit, aside = fitting.Fit(fitting.tasks()), set_aside.countries()
+    national = lessons.having(lessons.countries().values(), NATIONAL)
+    regions = dict.fromkeys([*lessons.states(), *lessons.later_states(), *(one.region for one in national)])
+    folds = {code: fit.without(code) for code in tqdm(regions, "Leaving out", unit="region")}
 
-    signals: Signals
-    weights: Values  # a row for each survey, a column for each day of infection
-    observed: Values
-    sampling: Values
-    last_survey: pd.Timestamp
-
-
-def lesson(series: Series) -> Lesson:
-    signals = combined.signals(series, methods.settle("combined", {}))
-    weights = np.array([survey.weights(signals.dates) for survey in series.surveys])
-    observed, sampling = np.array([(survey.reading, survey.standard_error) for survey in series.surveys]).T
-    return Lesson(signals, weights, observed, sampling, max(survey.date for survey in series.surveys))
-
-
-def train(lessons: Sequence[Lesson], start: Coefficients | None = None) -> Coefficients:
-    """Deaths alone and admissions alone are fitted first, so that either can stand in for cases."""
-    us_fatality = float(published.fatality_by_age() @ census.state_ages()["United States"])
-    k = start or Coefficients(0, 1, 0, 0, 0, -3, 0, 0, 0, us_fatality, "")
-    deaths_only = [one._replace(signals=one.signals._replace(cases=None)) for one in lessons]
-    hospital_only = [one._replace(signals=one.signals._replace(deaths=None)) for one in deaths_only]
-    k = _fit(deaths_only, k, "fatality", "fatality_early")
-    k = _fit(hospital_only, k, "admitted")
-    k = _fit(lessons, k, "unconfirmed", "unconfirmed_early", "positivity")
-    whole, kept = _spread(lessons, k), _kept_share(lessons, k)
-    return k._replace(
-        region_sd=whole * kept**0.5,
-        passing_sd=whole * (1 - kept) ** 0.5,
-        severe_sd=_spread(deaths_only, k),
-        last_survey=f"{max(one.last_survey for one in lessons):%Y-%m-%d}",
+    states = list(lessons.states().values())
+    no_cases = [replace(one, reported=one.reported[["deaths"]]) for one in states]
+    spreads = {"state_sd": _spread("state_sd", states, folds, {})}
+    spreads["severe_sd"] = _spread("severe_sd", no_cases, folds, {"state_sd": 0.01})
+    spreads["omicron_sd"] = _spread(
+        "omicron_sd", lessons.having(lessons.later_states().values(), DONORS), folds, spreads
     )
+    chosen_on = spreads | _abroad([one for one in national if one.region not in aside], folds)
+    spreads |= _abroad(national, folds)
+
+    folds |= {WHOLE: fit.coefficients(), FORECAST: fit.afresh(fit.surveys["end"] <= FORECAST_FROM)}
+    blind = fit.afresh(~fit.surveys["region"].isin(aside))._replace(**chosen_on)
+    return {name: k._replace(**spreads) for name, k in folds.items()} | {SET_ASIDE: blind}
 
 
-def save(k: Coefficients) -> None:
-    rounded = {name: value if isinstance(value, str) else float(f"{value:.4g}") for name, value in k._asdict().items()}
-    files.write(combined.COEFFICIENTS, json.dumps(rounded, indent=2) + "\n")
+def write(folder: Path) -> None:
+    folds = train()
+    files.write(folder / FOLDS, json.dumps({name: k._asdict() for name, k in folds.items()}, indent=1) + "\n")
+    files.write(model.COEFFICIENTS, json.dumps(folds[WHOLE]._asdict(), indent=2) + "\n")
 
 
-def _predictor(lessons: Sequence[Lesson], k: Coefficients) -> Callable[[float], Values]:
-    """Every survey's reading, with unconfirmed infections shifted in logs."""
-    p = methods.settle("combined", {})
-    parts = [(one.weights, *combined.infections(one.signals, k, p)) for one in lessons]
-    return lambda shift: np.concatenate([w @ daily(hidden.ever_infected(c, u * np.exp(shift))) for w, c, u in parts])
+def read(folder: Path) -> Folds:
+    saved = json.loads((folder / FOLDS).read_text(encoding="utf-8"))
+    return {name: Coefficients(**values) for name, values in saved.items()}
 
 
-def _fit(lessons: Sequence[Lesson], k: Coefficients, *names: str) -> Coefficients:
-    observed = np.sqrt(np.concatenate([one.observed for one in lessons]))
-
-    def changed(values: Values) -> Coefficients:
-        return k._replace(**dict(zip(names, values.tolist(), strict=True)))
-
-    def errors(values: Values) -> Values:
-        return (np.sqrt(_predictor(lessons, changed(values))(0)) - observed) / OUTLIER
-
-    return changed(least_squares(errors, [getattr(k, name) for name in names], loss="soft_l1", ftol=1e-7).x)
+def _abroad(countries: list[Series], folds: Folds) -> dict[str, float]:
+    rich = {"rich_sd": _spread("rich_sd", [one for one in countries if not signals.poverty(one)], folds, {})}
+    poor = [one for one in countries if signals.poverty(one) == 1]
+    return rich | {"poor_sd": _spread("poor_sd", poor, folds, rich, KEPT_OUT)}
 
 
-def _spread(lessons: Sequence[Lesson], k: Coefficients) -> float:
-    """The least standard deviation whose 95% bounds, with sampling error added, hold 95% of the readings."""
-    predict = _predictor(lessons, k)
-    observed, sampling = (np.concatenate([getattr(one, name) for one in lessons]) for name in ("observed", "sampling"))
-    centre, low, high = predict(0), 0.0, 3.0
-    for _ in range(12):
-        sd = (low + high) / 2
-        reach = np.where(observed > centre, predict(1.96 * sd), predict(-1.96 * sd)) - centre
-        enough = np.mean(np.abs(observed - centre) <= np.hypot(reach, 1.96 * sampling)) >= COVERAGE
-        low, high = (low, sd) if enough else (sd, high)
-    return high
+def _spread(name: str, surveyed: list[Series], folds: Folds, others: dict[str, float], least: float = 0) -> float:
+    """The standard deviation that the left-out errors of these regions call for, beyond their sampling error.
 
+    It is read off the 90% interval, since a few surveys that are plain wrong would decide the 95% one.
+    Surveys for which the estimate is below `least` are passed over.
+    """
+    p, narrower = methods.settle("combined", {}), 1.645 / 1.96
+    others = {key: sd * narrower for key, sd in others.items()}
+    prepared = []
+    for series in surveyed:
+        seen = lessons.observed(series)
+        exposed = model.exposures(seen.signals, folds[series.region], p, seen.used[0])
+        prepared.append((series, seen, exposed, np.array([one.weights(seen.dates) for one in series.surveys]).T))
+    observed, sampling = np.array([(s.reading, s.standard_error) for one in surveyed for s in one.surveys]).T
 
-def _kept_share(lessons: Sequence[Lesson], k: Coefficients) -> float:
-    """The share of the error's variance, beyond sampling, that one factor for each state removes."""
-    before = after = 0.0
-    for one in lessons:
-        predicted = _predictor([one], k)(0)
-        factor = one.observed.sum() / predicted.sum()
-        noise = np.sum(one.sampling**2 / predicted)
-        before += np.sum((one.observed - predicted) ** 2 / predicted) - noise
-        after += np.sum((one.observed - factor * predicted) ** 2 / predicted) - noise
-    return float(np.clip(1 - after / before, 0.05, 0.95))
+    def covered(sd: float) -> float:
+        parts = []
+        for series, seen, exposed, weights in prepared:
+            k = folds[series.region]._replace(**others, **{name: sd * narrower})
+            belief = uncertainty.prior(exposed, seen, uncertainty.distance(series), k, p)
+            parts.append(daily(uncertainty.ever_and_total(belief, seen)[0]) @ weights)
+        central, low, high = np.hstack(parts)
+        reach = np.where(observed > central, high, low) - central
+        return float(np.mean(np.abs(observed - central) <= np.hypot(reach, 1.645 * sampling), where=central >= least))
+
+    low, high = 5, 300  # in hundredths
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if covered(middle / 100) >= 0.9 else (middle, high)
+    return high / 100

@@ -38,6 +38,7 @@ class Admissions(NamedTuple):
     signals: tuple[str, ...]  # the one that reaches the last day comes first
     notes: list[str]
     noise: nowcast.Nowcast | None = None  # the count whose noise widens the bounds, with its caveats
+    earlier: Values | float = 0  # those already in hospital when beds were first counted, from that day on
 
 
 def complete(p: SimpleNamespace) -> str | None:
@@ -65,10 +66,17 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
     nation = series.region == "US" and series.kind == "country"
     size = 1 if nation else series.population / (STATES_POPULATION if published else US_POPULATION)
     current = found.admitted / (100 * ratio * size)
-    ever = np.cumsum(current, axis=0)
-    ever /= detectable
-    ever, current, new = map(monte_carlo.central_and_bounds, (ever, current, current / detectable))
+    ever = (np.cumsum(current, axis=0) + np.reshape(found.earlier, (-1, 1)) / (100 * ratio * size)) / detectable
     notes = ["The interval covers the ratio, stay and detection period, not that positivity overstates prevalence."]
+    if not published:  # the paper's sum counts the recovered, who at first are fewer than those still infected
+        peak = np.maximum.accumulate(current)
+        if len(raised := found.dates[peak[:, 0] > ever[:, 0]]):
+            notes.append(
+                f"Up to {raised[-1]:%Y-%m-%d}, the share ever infected was raised where needed to the highest share "
+                "currently infected so far, which the method's running total had yet to reach."
+            )
+        ever = np.maximum(ever, peak)
+    ever, current, new = map(monte_carlo.central_and_bounds, (ever, current, current / detectable))
     caveats = []
     if found.noise is not None:
         (ever, current, new), caveats = found.noise.widen(ever, current, new, 1), found.noise.caveats
@@ -80,31 +88,34 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
 def _repaired(series: Series, signal: str, stay: Values) -> Admissions:
     """The nowcast of reported admissions if there are any. Occupancy stands in for them on the days before."""
     counted = nowcast.rates(series, signal)
-    admitted, opening = counted.rate[:, None], signal
-    notes: list[str] = []
     if signal == "hospitalized":
-        admitted, counted, notes = _from_beds(counted, stay)
-    elif counted.first and series.has("hospitalized"):
-        beds = nowcast.rates(series, "hospitalized")
-        if beds.first < counted.first <= beds.known:
-            earlier, beds, notes = _from_beds(beds.until(counted.first), stay)
-            admitted = np.vstack([earlier, np.tile(admitted[counted.first :], len(stay))])
-            counted = counted._replace(rate=admitted[:, 0], sd=np.r_[beds.sd, counted.sd[counted.first :]])
-            notes.append(f"Up to {beds.dates[-1]:%Y-%m-%d}, admissions were worked out from the patients in hospital.")
-            opening = "hospitalized"
-    late = nowcast.late_start(series, opening)
-    began = series.reporting(opening).first
-    if opening == "hospitalized" and not late and (began - counted.dates[0]).days > 7:
+        return _from_beds(series, counted, stay)
+    start = counted.first
+    beds = nowcast.rates(series, "hospitalized") if start and series.has("hospitalized") else None
+    if beds is None or not beds.first < start <= beds.known:
+        caveats = counted.caveats + nowcast.late_start(series, signal)
+        return Admissions(counted.dates, counted.rate[:, None], (signal,), [], counted._replace(caveats=caveats))
+
+    opening = _from_beds(series, beds.until(start)._replace(caveats=counted.caveats), stay)
+    assert opening.noise is not None
+    admitted = np.vstack([opening.admitted, np.tile(counted.rate[start:, None], len(stay))])
+    sd = np.r_[opening.noise.sd, counted.sd[start:]]
+    noise = counted._replace(rate=admitted[:, 0], sd=sd, caveats=opening.noise.caveats)
+    note = f"Up to {opening.dates[-1]:%Y-%m-%d}, admissions were worked out from the patients in hospital."
+    earlier = np.pad(opening.earlier, (0, len(admitted) - start), "edge")
+    return Admissions(counted.dates, admitted, (signal, "hospitalized"), [note, *opening.notes], noise, earlier)
+
+
+def _from_beds(series: Series, beds: nowcast.Nowcast, stay: Values) -> Admissions:
+    """Admissions fill more beds, and replace the patients who were discharged."""
+    first, change = int(np.argmax(beds.rate > 0)), daily(beds.rate)
+    earlier = np.where(np.arange(len(change)) >= first, change[first], 0)
+    change[first] = 0
+    admitted = moving_mean(change)[:, None] + beds.rate[:, None] / stay
+    notes, late = [], nowcast.late_start(series, "hospitalized")
+    began = series.reporting("hospitalized").first
+    if not late and (began - beds.dates[0]).days > 7:
         notes.append(f"Occupancy is first reported on {began:%Y-%m-%d}; patients who left earlier are missed.")
-    used = tuple(dict.fromkeys((signal, opening)))
-    return Admissions(counted.dates, admitted, used, notes, counted._replace(caveats=counted.caveats + late))
-
-
-def _from_beds(beds: nowcast.Nowcast, stay: Values) -> tuple[Values, nowcast.Nowcast, list[str]]:
-    """Admissions for each length of stay, the central ones with their noise, and notes."""
-    # Beds are filled anew, and those who were discharged are replaced.
-    admitted = moving_mean(daily(beds.rate))[:, None] + beds.rate[:, None] / stay
-    notes = []
     if (emptying := np.sum(admitted[:, 0] < -1e-9)) > 0:
         notes.append(
             f"On {emptying} days beds empty faster than a {stay[0]:g}-day stay allows; admissions there are 0."
@@ -112,7 +123,8 @@ def _from_beds(beds: nowcast.Nowcast, stay: Values) -> tuple[Values, nowcast.Now
     admitted = np.maximum(admitted, 0)
     # A change in occupancy is a small difference of large numbers, so it is noisier than they are.
     sd = np.minimum(beds.sd * np.hypot(1, stay[0] / 7), trend.WIDEST)
-    return admitted, beds._replace(rate=admitted[:, 0], sd=sd), notes
+    noise = beds._replace(rate=admitted[:, 0], sd=sd, caveats=beds.caveats + late)
+    return Admissions(beds.dates, admitted, ("hospitalized",), notes, noise, earlier)
 
 
 def _as_published(series: Series, stay: Values) -> Admissions:

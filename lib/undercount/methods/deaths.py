@@ -9,7 +9,7 @@ from undercount.data.series import Series
 from undercount.errors import TooLittleData
 from undercount.methods import nowcast
 from undercount.methods.parameters import Parameter
-from undercount.methods.result import Curves, extend_back
+from undercount.methods.result import Curves
 from undercount.solvers import Values, ascertainment, spread
 from undercount.solvers.windows import daily, moving_mean, trailing_sum
 
@@ -94,13 +94,20 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
     cases, deaths = nowcast.together(series, "cases", "deaths")
     later_deaths = totals["deaths"].to_numpy()[p.death_delay :]
     implied = np.maximum(daily(later_deaths) / p.ifr, cases.rate[: len(later_deaths)])
-    before = np.cumsum(implied)[: len(totals) - len(outbreak.cases) + 1]
-    fitted = daily(extend_back(best.infected[None], before)[0])
+    fitted = _opened(daily(best.infected), implied, len(totals))
     infections = np.maximum(_anchored(fitted, implied, p.ifr), cases.rate)
     ever, current, new = (bands / series.population for bands in _bounded(infections, cases, deaths, p))
     caveats = [*cases.caveats, *deaths.caveats, *nowcast.late_start(series, "deaths")]
     caveats += _strays(np.cumsum(infections), np.cumsum(implied), later_deaths, totals.index)
     return Curves(cases.dates, ever, current, ("cases", "deaths"), notes, diagnostics, caveats, new)
+
+
+def _opened(fitted: Values, implied: Values, days: int) -> Values:
+    """The fit on all `days`. It starts only at the first death, when cases were scarce, so deaths lead it in."""
+    start, known = days - len(fitted), len(implied)
+    fitted = np.r_[np.zeros(start + 1), fitted[1:]]
+    weight = np.interp(np.arange(known), [start, min(start + 2 * ANCHOR_DAYS, known - 1)], [0, 1])
+    return np.r_[weight * fitted[:known] + (1 - weight) * implied, fitted[known:]]
 
 
 def _anchored(fitted: Values, implied: Values, ifr: float) -> Values:
@@ -109,12 +116,12 @@ def _anchored(fitted: Values, implied: Values, ifr: float) -> Values:
     The iteration fits one curve to the whole series, so without this a new wave would rewrite the earlier ones.
     """
     known = len(implied)
-    target, fit = (
-        trailing_sum(np.r_[moving_mean(values, ANCHOR_DAYS // 3, ANCHOR_DAYS // 3), np.zeros(ANCHOR_DAYS)],
-                     2 * ANCHOR_DAYS + 1)[ANCHOR_DAYS:][:known] + FEW_DEATHS / ifr
-        for values in (implied, fitted[:known])
-    )  # fmt: skip
-    return fitted * np.pad(target / fit, (0, len(fitted) - known), "edge")
+
+    def around(values: Values) -> Values:
+        sums = trailing_sum(np.r_[moving_mean(values, 7, 7), np.zeros(ANCHOR_DAYS)], 2 * ANCHOR_DAYS + 1)
+        return sums[ANCHOR_DAYS:] + FEW_DEATHS / ifr
+
+    return fitted * np.pad(around(implied) / around(fitted[:known]), (0, len(fitted) - known), "edge")
 
 
 def _bounded(
@@ -130,6 +137,7 @@ def _bounded(
         found[1] = np.maximum(found[1], confirmed)
         bands.append(found)
     ever, current, new = bands
+    new[:, 0] = np.minimum(new[:, 0], new[:, 1])  # the first day holds all earlier infections too
     ever[1], ever[2] = np.maximum.accumulate(ever[1]), np.minimum.accumulate(ever[2, ::-1])[::-1]
     return cases.widen(ever, current, new, infected_days)
 

@@ -11,6 +11,7 @@ from undercount.solvers import Values, spread, trend
 from undercount.solvers.windows import daily
 
 NOUNS = {"admissions": "hospital admissions", "hospitalized": "patients in hospital"}
+TELLING_SHARE = 0.01  # a late start matters if this share of all cases came before it
 
 
 class Nowcast(NamedTuple):
@@ -76,9 +77,12 @@ def late_start(series: Series, signal: str) -> list[str]:
     reporting = series.reporting(signal)
     if not reporting.late:
         return []
+    cases = series.counts["cases"].ffill()
+    if (missed := cases[reporting.first]) < TELLING_SHARE * cases.iloc[-1]:
+        return []
     return [
-        f"Reports of {NOUNS.get(signal, signal)} begin only on {reporting.first:%Y-%m-%d}, well into the epidemic. "
-        "The estimate is unsound before that day, and so is the share ever infected after it."
+        f"Reports of {NOUNS.get(signal, signal)} begin only on {reporting.first:%Y-%m-%d}, when {missed:,.0f} cases "
+        "had been confirmed. The estimate is unsound before that day, which carries into the share ever infected."
     ]
 
 

@@ -52,6 +52,8 @@ def unit_remarks(rows: pd.DataFrame) -> list[str]:
     if rows.empty:
         return []
     matches = {name: (rows[name] == rows["totalTestResults"]).mean() for name in UNITS if name in rows}
+    if "totalTestResultsSource" in rows:  # the earlier files say which
+        matches = {name: float(name == rows["totalTestResultsSource"].iloc[-1]) for name in UNITS}
     if not matches:
         return [unit_remark("a mix of people, specimens and encounters")]
     best = max(matches, key=lambda name: matches[name])

@@ -13,6 +13,7 @@ from undercount.solvers.renewal import WEEK
 from undercount.solvers.windows import lagged, moving_mean
 
 GENERATION_DAYS, OMICRON_GENERATION_DAYS = 5.0, 3.0  # Ferretti et al. (2020); Park et al. (2023)
+OTHER_SPREAD = 0.5  # for a mean that the user gives: between the 0.38 of COVID-19 and the 0.71 of an SEIR model
 GENERATION_MARGIN = 1.25  # the mean generation time may be this many times longer or shorter
 DRIFT = 0.03  # standard deviation of a day's change in log R, for the days that the counts do not yet show
 UNSTEADY = 0.025  # error of log R from slow changes in the share of infections that the counts catch
@@ -38,17 +39,16 @@ def reproduction_number(
     """Rows central, low and high, from people infected a day. `signal` is the count that gave them their shape."""
     sound = infections >= 0
     infections = np.where(sound, infections, 0)
-    mix = _generation_times(dates, p)
+    mix, spread = _generation_times(dates, p), OTHER_SPREAD if p.generation_days else renewal.SPREAD
 
     def ratio(stretch: float) -> Values:
-        parts = (
-            share * renewal.pressure(infections, renewal.generation_weights(stretch * days)) for days, share in mix
-        )
-        return renewal.reproduction_number(infections, np.sum(list(parts), axis=0))
+        weights = [renewal.generation_weights(stretch * days, spread) for days, _ in mix]
+        parts = [share * renewal.pressure(infections, own) for own, (_, share) in zip(weights, mix, strict=True)]
+        return renewal.reproduction_number(infections, np.sum(parts, axis=0))
 
     central, shorter, longer = ratio(1), ratio(1 / GENERATION_MARGIN), ratio(GENERATION_MARGIN)
     weeks, noise, unseen = _evidence(series, dates, signal, p)
-    gain = sum(share * renewal.noise_gain(renewal.generation_weights(days)) for days, share in mix)
+    gain = sum(share * renewal.noise_gain(renewal.generation_weights(days, spread)) for days, share in mix)
     with np.errstate(divide="ignore", invalid="ignore"):
         margin = np.hypot(1.96 * np.sqrt(gain * noise + UNSTEADY**2 + DRIFT**2 * unseen), np.log(longer / shorter) / 2)
 

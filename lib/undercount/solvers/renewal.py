@@ -9,13 +9,13 @@ from undercount.solvers import Values
 from undercount.solvers.windows import moving_mean
 
 WEEK = 7
-SPREAD = 1.9 / 5.0  # the generation time's standard deviation over its mean (Ferretti et al. 2020)
+SPREAD = 1.9 / 5.0  # the standard deviation of COVID-19's generation time over its mean (Ferretti et al. 2020)
 NOISE_DAYS = 21  # a day's noise is judged from this many days on each side
 
 
-def generation_weights(mean_days: float) -> Values:
+def generation_weights(mean_days: float, spread: float = SPREAD) -> Values:
     """The share of a person's onward infections on days 0, 1, 2... after their own: a gamma curve."""
-    shape, days = SPREAD**-2, np.arange(np.ceil(4 * mean_days) + 1) / mean_days
+    shape, days = spread**-2, np.arange(np.ceil(4 * mean_days) + 1) / mean_days
     weights = days ** (shape - 1) * np.exp(-shape * days)
     return weights / weights.sum()
 

@@ -93,6 +93,10 @@ def test_own_surveys_move_it_towards_the_truth_and_narrow_it():
     assert width(with_surveys) < width(without)
 
 
+def test_nearby_days_count_for_less_by_hand():
+    assert hidden.nearby(np.array([0.0, 4, 0, 8]), 1 / np.log(2)) == pytest.approx([3, 6, 6, 9])
+
+
 def test_bayes_rule_by_hand():
     # A prior of 0 +- 1 and a reading of 1 +- 1 give 0.5 +- sqrt(0.5).
     error, modes = hidden.update(lambda errors: errors, np.ones(1), np.ones_like, np.ones((1, 1)))

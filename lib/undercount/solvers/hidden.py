@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.signal import lfilter
+from scipy.linalg import solve_triangular, solveh_banded
 
 from undercount.solvers import Values
 
@@ -14,8 +13,10 @@ MOST_STEPS = 40
 
 def nearby(values: Values, days: float) -> Values:
     """For each day, the sum of all days' values, each counting e times less for every `days` that it lies away."""
-    fading = [1, -np.exp(-1 / days)]
-    return lfilter([1], fading, values) + lfilter([1], fading, values[..., ::-1])[..., ::-1] - values
+    # The matrix of those weights has a tridiagonal inverse, so this takes time in proportion to the days.
+    fading, length = np.exp(-1 / days), values.shape[-1]
+    bands = np.array([np.full(length, -fading), np.r_[1, np.full(length - 2, 1 + fading**2), 1]])
+    return solveh_banded(bands / (1 - fading**2), values.T).T
 
 
 def rescaled(confirmed: Values, unconfirmed: Values, factor: Values) -> Values:

@@ -187,7 +187,7 @@ def test_the_fingerprint_ignores_line_endings_and_litter(other_copy, monkeypatch
 def test_local_workers_give_the_serial_table(towns, tmp_path):
     arguments, serial = towns
     command = [sys.executable, "-m", "undercount", *arguments, "--jobs", "2", "--out", tmp_path / "o.csv"]
-    subprocess.run(command, check=True, capture_output=True)
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     assert (tmp_path / "o.csv").read_bytes() == serial
 
 

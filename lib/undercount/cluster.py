@@ -39,6 +39,7 @@ class Cluster:
     def __init__(self, client: Client, address: str | None) -> None:
         self._client, self._address = client, address
         self._name = f"the cluster at {address}" if address else "this machine's cluster"
+        self._patience = SILENCE_SECONDS if address else None  # a local scheduler can be slow, but cannot vanish
         self._empty_since: float | None = None
         self._had_workers = False
 
@@ -66,7 +67,7 @@ class Cluster:
             arrival.cancel()  # if it is still awaited
         try:
             answer = arrival.result()
-        except Exception:
+        except (Exception, asyncio.CancelledError):
             self._threads()  # the cause may be a dead scheduler,
             self._check_code()  # or a worker that joined late and cannot import undercount
             raise
@@ -81,7 +82,7 @@ class Cluster:
     def _threads(self) -> int:
         """How many tasks can run at once. Gives up on a cluster that has had no worker for too long."""
         with self._scheduler_needed():
-            threads = sum(self._ask(self._client.nthreads).result(SILENCE_SECONDS).values())
+            threads = sum(self._ask(self._client.nthreads).result(self._patience).values())
         if threads:
             self._empty_since, self._had_workers = None, True
         elif self._empty_since is None:
@@ -133,7 +134,7 @@ class Cluster:
 
         with self._scheduler_needed():
             copies = {
-                "the scheduler": self._ask(partial(self._client.run_on_scheduler, describe)).result(SILENCE_SECONDS)
+                "the scheduler": self._ask(partial(self._client.run_on_scheduler, describe)).result(self._patience)
             }
             # A worker that does not answer is no reason to stop, since each result is checked too.
             asked = self._ask(partial(self._client.run, describe, on_error="ignore"))

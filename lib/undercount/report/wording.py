@@ -8,6 +8,7 @@ from undercount import __version__, methods
 from undercount.data import sources
 from undercount.data.series import Series
 from undercount.methods.result import FAILS, Estimate
+from undercount.report.score_tables import scores, short_scores  # noqa: F401
 from undercount.scoring import scoreboard
 from undercount.words import interval, listed, people, percent
 
@@ -135,23 +136,6 @@ def trust(result: Estimate) -> str:
         f"percentage points on average, and its intervals held {row['coverage']:.0%} of the readings. {seen}"
     )
     return text if result.series.kind == "state" else f"{text} It has not been scored on regions like this one."
-
-
-def scores(test: str = scoreboard.LABORATORY, comparison: str = "adjusted") -> pd.DataFrame:
-    board = scoreboard.committed(test, comparison)
-    return pd.DataFrame({
-        "Entrant": [f"{name} (in-sample)" if seen else name for name, seen in board["in_sample"].items()],
-        "Mean error, points": [f"{value:.2f}" for value in board["mae"]],
-        "Bias, points": [f"{value:+.1f}" for value in board["bias"]],
-        "Correlation": [f"{value:.2f}" for value in board["correlation"]],
-        "Interval coverage": ["" if pd.isna(value) else f"{value:.0%}" for value in board["coverage"]],
-        "Interval width, points": ["" if pd.isna(value) else f"{value:.1f}" for value in board["width"]],
-        "Surveys": board["rows"].to_numpy(),
-    })  # fmt: skip
-
-
-def short_scores() -> pd.DataFrame:
-    return scores()[["Entrant", "Mean error, points", "Bias, points", "Interval coverage"]]
 
 
 def cautions(estimates: Mapping[str, Estimate]) -> list[str]:

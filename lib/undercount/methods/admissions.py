@@ -13,6 +13,7 @@ from undercount.methods.parameters import DRAWS, SEED, Parameter
 from undercount.methods.result import Curves
 from undercount.solvers import Values, trend
 from undercount.solvers.windows import daily, moving_mean
+from undercount.words import day
 
 PARAMETERS = {
     "ratio": Parameter(516, "daily admissions for each percent infected, in a population like the US", 0.01, 1e6),
@@ -72,7 +73,7 @@ def run(series: Series, p: SimpleNamespace) -> Curves:
         peak = np.maximum.accumulate(current)
         if len(raised := found.dates[peak[:, 0] > ever[:, 0]]):
             notes.append(
-                f"Up to {raised[-1]:%Y-%m-%d}, the share ever infected was raised where needed to the highest share "
+                f"Up to {day(raised[-1])}, the share ever infected was raised where needed to the highest share "
                 "currently infected so far, which the method's running total had yet to reach."
             )
         ever = np.maximum(ever, peak)
@@ -101,7 +102,7 @@ def _repaired(series: Series, signal: str, stay: Values) -> Admissions:
     admitted = np.vstack([opening.admitted, np.tile(counted.rate[start:, None], len(stay))])
     sd = np.r_[opening.noise.sd, counted.sd[start:]]
     noise = counted._replace(rate=admitted[:, 0], sd=sd, caveats=opening.noise.caveats)
-    note = f"Up to {opening.dates[-1]:%Y-%m-%d}, admissions were worked out from the patients in hospital."
+    note = f"Up to {day(opening.dates[-1])}, admissions were worked out from the patients in hospital."
     earlier = np.pad(opening.earlier, (0, len(admitted) - start), "edge")
     return Admissions(counted.dates, admitted, (signal, "hospitalized"), [note, *opening.notes], noise, earlier)
 

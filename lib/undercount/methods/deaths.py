@@ -12,6 +12,7 @@ from undercount.methods.parameters import Parameter
 from undercount.methods.result import Curves
 from undercount.solvers import Values, ascertainment, spread
 from undercount.solvers.windows import daily, moving_mean, trailing_sum
+from undercount.words import day
 
 IFR, IFR_LOW, IFR_HIGH = 0.0066, 0.0039, 0.0133  # Verity et al. (2020)
 PARAMETERS = {
@@ -148,6 +149,6 @@ def _strays(infected: Values, implied: Values, deaths: Values, dates: pd.Index) 
     if len(strayed) <= 7:
         return []
     return [
-        f"The fit strays from the deaths on {len(strayed)} days between {dates[strayed[0]]:%Y-%m-%d} and "
-        f"{dates[strayed[-1]]:%Y-%m-%d}: the share ever infected there may change as more days are added."
+        f"The fit strays from the deaths on {len(strayed)} days between {day(dates[strayed[0]])} and "
+        f"{day(dates[strayed[-1]])}: the share ever infected there may change as more days are added."
     ]

@@ -9,6 +9,7 @@ from undercount.data.rhythm import Reporting
 from undercount.data.series import Series
 from undercount.solvers import Values, spread, trend
 from undercount.solvers.windows import daily
+from undercount.words import day
 
 NOUNS = {"admissions": "hospital admissions", "hospitalized": "patients in hospital"}
 TELLING_SHARE = 0.01  # a late start matters if this share of all cases came before it
@@ -81,13 +82,13 @@ def late_start(series: Series, signal: str) -> list[str]:
     if (missed := cases[reporting.first]) < TELLING_SHARE * cases.iloc[-1]:
         return []
     return [
-        f"Reports of {NOUNS.get(signal, signal)} begin only on {reporting.first:%Y-%m-%d}, when {missed:,.0f} cases "
+        f"Reports of {NOUNS.get(signal, signal)} begin only on {day(reporting.first)}, when {missed:,.0f} cases "
         "had been confirmed. The estimate is unsound before that day, which carries into the share ever infected."
     ]
 
 
 def _caveats(signal: str, reporting: Reporting) -> list[str]:
-    noun, last = NOUNS.get(signal, signal), f"{reporting.last:%Y-%m-%d}"
+    noun, last = NOUNS.get(signal, signal), day(reporting.last)
     if reporting.stopped:
         return [
             f"Reports of {noun} stopped on {last}, {reporting.silent} days before the data ends. "

@@ -12,6 +12,8 @@ MEMORY = 0.9  # each earlier week counts this much less in what is learnt from t
 USUAL_PERSISTENCE, PRIOR_WEIGHT = 0.6, 0.02  # the share of a week's growth that the next repeats, and our trust in that
 USUAL_SURPRISE = 0.2  # standard deviation of a week's growth about its forecast, in logs
 STEEPEST = np.log(3)  # growth in a week
+TURN_WEIGHT, SHARPEST = 0.45, 0.3  # how much of a turn in the last days is believed, up to this size in logs
+TURN_DAYS = 4  # from the middle of the last week, until it has its full effect
 LEAST_NOISE = 0.02
 WIDEST = 1.5
 
@@ -32,7 +34,8 @@ def smooth(daily: Values, length: int) -> tuple[Values, Values]:
     means = np.convolve(np.r_[daily[2::-1], daily], WEEK, "valid") if known >= 7 else daily[:0]
     ahead = np.arange(1, length + 4 - len(means))
     fading = trend.persistence ** ((ahead + 3) / 7)
-    means = np.r_[means, trend.level * np.exp(trend.growth / 7 * np.cumsum(fading))]
+    change = trend.growth / 7 * np.cumsum(fading) + TURN_WEIGHT * latest_turn(daily) * np.minimum(ahead / TURN_DAYS, 1)
+    means = np.r_[means, trend.level * np.exp(change)]
     rate = np.convolve(np.r_[means[2::-1], means], WEEK, "valid")
     if (held := rate[:known].sum()) > 0:
         rate *= daily.sum() / held
@@ -59,6 +62,16 @@ def last_trend(weeks: Values) -> Trend:
     missed = weights @ (later - persistence * earlier) ** 2
     surprise = np.sqrt((missed + 2 * USUAL_SURPRISE**2) / (weights.sum() + 2))
     return Trend(level, float(growth[-1] * trust[-1]), persistence, float(surprise))
+
+
+def latest_turn(daily: Values) -> float:
+    """How much faster the last three days grew than the whole last week, in logs, each against a week earlier."""
+    if len(daily) < 14:
+        return 0
+    days, week = (np.array([daily[-span:].sum(), daily[-7 - span : -7].sum()]) + 1 for span in (3, 7))
+    turn = np.log(days[0] / days[1]) - np.log(week[0] / week[1])
+    trust = USUAL_SURPRISE**2 / (USUAL_SURPRISE**2 + np.sum(1 / days))
+    return float(np.clip(turn, -SHARPEST, SHARPEST) * trust)
 
 
 def extra_noise(weeks: Values) -> float:

@@ -32,14 +32,14 @@ def says(notes, *words):
 
 def published_on(series, weekdays):
     """The series as a publisher shows it who updates only on some weekdays, and repeats the totals in between."""
-    updated = pd.Series(series.reported.index.dayofweek.isin(weekdays), series.reported.index)
+    updated = pd.Series(series.reported.index.day_of_week.isin(weekdays), series.reported.index)
     return replace(series, reported=series.reported.where(updated, axis=0).ffill().fillna(0))
 
 
 def smooth_wave(days=200):
-    """A simulated wave, free of noise, that doubles in about 20 days at its steepest."""
-    cases = 300 + 2000 * np.exp(-0.5 * ((np.arange(days) - 120) / 40) ** 2)
-    counts = {"cases": cases, "deaths": 0.02 * cases, "tests": 5000 + 5 * cases, "admissions": 0.05 * cases}
+    """A simulated wave, free of noise, that doubles in about 30 days at its steepest. Deaths come 18 days later."""
+    cases, earlier = (300 + 2000 * np.exp(-0.5 * ((np.arange(days) - peak) / 40) ** 2) for peak in (120, 138))
+    counts = {"cases": cases, "deaths": 0.02 * earlier, "tests": 5000 + 5 * cases, "admissions": 0.05 * cases}
     table = pd.DataFrame(counts, pd.date_range("2020-06-01", periods=days, name="date")).cumsum().round()
     survey = Survey.of_sample(table.index[50], table.index[50], 0.01, 5000, "simulated")
     return uc.Series("WAVE", "Simulated wave", 10_000_000, table, surveys=(survey,))

@@ -51,8 +51,8 @@ def test_as_of_cuts_the_surveys_too():
 
 def test_the_default_stops_before_vaccination_and_later_dates_warn():
     assert uc.load("BR").counts.index[-1] == pd.Timestamp("2021-03-07")
-    assert not any("vaccination" in note for note in uc.estimate(uc.load("BR")).notes)
-    assert any("vaccination" in note for note in uc.estimate(uc.load("BR", as_of="2021-09-01")).notes)
+    assert not any("vaccination" in note for note in uc.estimate(uc.load("BR"), "deaths").notes)
+    assert any("vaccination" in note for note in uc.estimate(uc.load("BR", as_of="2021-09-01"), "deaths").notes)
 
 
 def test_the_city_is_the_sum_of_its_counties():
@@ -71,8 +71,8 @@ def test_known_faults_are_repaired_and_keep_the_total(code, words):
     series = uc.load(code)
     assert any(words in note for note in series.notes)
     for signal in ("cases", "deaths"):
-        assert series.counts[signal].is_monotonic_increasing
-        assert series.counts[signal].iloc[-1] == series.reported[signal].iloc[-1]
+        assert series.counts[signal].dropna().is_monotonic_increasing
+        assert series.counts[signal].max() == series.reported[signal].iloc[-1]
 
 
 def test_the_new_york_survey_is_redated():

@@ -138,7 +138,6 @@ def _bounded(
         found[1] = np.maximum(found[1], confirmed)
         bands.append(found)
     ever, current, new = bands
-    new[:, 0] = np.minimum(new[:, 0], new[:, 1])  # the first day holds all earlier infections too
     ever[1], ever[2] = np.maximum.accumulate(ever[1]), np.minimum.accumulate(ever[2, ::-1])[::-1]
     return cases.widen(ever, current, new, infected_days)
 

@@ -69,7 +69,7 @@ def have_data(*folders: str) -> bool:
     """Whether the pinned sources under these folders are at hand. If not, says how to get them."""
     found = sources.available(*folders)
     if not found:
-        say(f"Cells that need the pinned sources will show nothing. {sources.REMEDY}", "No data.")
+        say(f"Cells that need the downloaded data will show nothing. {sources.REMEDY}", "No data.")
     return found
 
 

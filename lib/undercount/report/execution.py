@@ -20,7 +20,7 @@ from traitlets import default
 from undercount.data import sources
 from undercount.errors import InputError
 from undercount.files import HOME
-from undercount.report.classroom import TAG
+from undercount.report.classroom import NEEDS_DATA, TAG
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
@@ -38,7 +38,10 @@ def source(name: str) -> Path:
 
 
 def execute(name: str, parameters: Mapping[str, Any], beside: Mapping[str, bytes] | None = None) -> NotebookNode:
-    """The executed notebook. It runs in a scratch folder that holds the files in `beside`."""
+    """The executed notebook. It runs in a scratch folder that holds the files in `beside`.
+
+    Without the pinned sources, the cells that are tagged as needing them are left as they are.
+    """
     notebook = jupytext.read(source(name))
     declared = "\n".join(cell.source for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
     if unknown := set(parameters) - set(re.findall(r"^(\w+) =", declared, re.MULTILINE)):  # papermill would only warn
@@ -46,6 +49,8 @@ def execute(name: str, parameters: Mapping[str, Any], beside: Mapping[str, bytes
     for variable, place in {"UNDERCOUNT_MIRROR": sources.mirror(), "UNDERCOUNT_CACHE": sources.store()}.items():
         if os.environ.get(variable):  # in full, since the kernel works in another folder
             os.environ[variable] = str(place)
+    needs_data = any(NEEDS_DATA in cell.metadata.get("tags", []) for cell in notebook.cells)
+    skipped = {"skip_cells_with_tag": NEEDS_DATA} if needs_data and not sources.available() else {}
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         for file, content in (beside or {}).items():
@@ -55,7 +60,7 @@ def execute(name: str, parameters: Mapping[str, Any], beside: Mapping[str, bytes
             done = papermill.execute_notebook(
                 notebook, None, dict(parameters), kernel_name="python3", progress_bar=False, start_timeout=180,
                 kernel_manager_class=_OwnKernel, resources={"metadata": {"path": scratch}},
-                extra_arguments=["--log-level=CRITICAL", "--HistoryManager.hist_file=:memory:"],
+                extra_arguments=["--log-level=CRITICAL", "--HistoryManager.hist_file=:memory:"], **skipped,
             )  # fmt: skip
         except papermill.PapermillExecutionError as error:
             raise InputError(f"The notebook {name} stopped: {error.ename}: {error.evalue}") from error

@@ -34,8 +34,10 @@ def notebook_page(
             continue
         if code:
             listing = highlight(cell.source, PythonLexer(), HtmlFormatter(cssclass="code"))
-            folded = "answer" in cell.metadata.get("tags", [])
-            parts.append(f"<details><summary>The answer in code</summary>{listing}</details>" if folded else listing)
+            if cell.metadata.get("jupyter", {}).get("source_hidden"):  # as in JupyterLab, its first line stands for it
+                summary = escape(cell.source.partition("\n")[0].lstrip("# "))
+                listing = f"<details><summary>{summary}</summary>{listing}</details>"
+            parts.append(listing)
         parts += [_output(output) for output in cell.outputs if code or output.output_type != "stream"]
     style = Markup(HtmlFormatter(style="xcode").get_style_defs(".code") if code else "")
     return render("notebook", title=title, links=links, code_style=style, body=Markup("\n".join(parts)))

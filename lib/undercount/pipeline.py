@@ -53,7 +53,7 @@ def notebook(name: str) -> None:
 
 
 def tally() -> None:
-    print(ledger.tally(site.write_ledger(OUTPUTS)).to_string())
+    print(ledger.summary(site.write_ledger(OUTPUTS)))
 
 
 def reports(folder: Path = OUTPUTS, regions: list[str] | None = None) -> None:

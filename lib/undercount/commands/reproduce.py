@@ -34,7 +34,7 @@ def reproduce(folder: Path, missing: Mapping[str, str]) -> Path:
     for paper in tqdm(methods.PAPERS, "Papers", unit="notebook"):
         site.write_notebook(folder, paper, {})
     table = site.write_ledger(folder)
-    print(ledger.tally(table).to_string())
+    print(ledger.summary(table))
     if missing:
         print(ledger.unchecked(table))
     print(f"Wrote {files.shown(folder / 'reproduction.csv')}")

@@ -1,4 +1,8 @@
-"""Inputs that the papers print, typed into data/published/. They need no download."""
+"""Inputs that the papers print, typed into data/published/. They need no download.
+
+The notebooks read these tables themselves. The functions named after a paper serve tests, and students' copies of the
+first release's notebooks.
+"""
 
 from functools import cache
 

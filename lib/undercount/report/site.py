@@ -47,9 +47,10 @@ def write_index(folder: Path) -> Path:
     files.write(folder / "scoreboard.html", page)
     if not (folder / "scoreboard.csv").exists():
         files.write(folder / "scoreboard.csv", scoreboard.COMMITTED.read_bytes())
+    checked = folder / "reproduction.csv"
     page = pages.render(
         "site", title="How many people were really infected?", links={}, papers=methods.PAPERS,
-        tally=ledger.tally(pd.read_csv(folder / "reproduction.csv")), full=ledger.is_full(folder / "reproduction.csv"),
+        tally=ledger.by_kind(pd.read_csv(checked)), full=ledger.is_full(checked),
         scores=wording.short_scores(), has_comparison=(folder / "notebooks/comparison.html").is_file(),
         reports=sorted(path.stem for path in folder.glob("reports/*.html") if path.stem != "index"),
     )  # fmt: skip

@@ -12,355 +12,471 @@
 # %% [markdown]
 # # Gonzalez: infections from hospital admissions
 #
-# Who gets tested depends on how many tests there are. Who goes to hospital does not, or not much. Gonzalez uses
-# admissions as a steady yardstick for the whole epidemic, and concludes that 45% of Americans had been infected by 17
-# September 2020. That is five times what deaths imply. This notebook follows the argument, and finds the step where
-# the factor of five comes in.
+# In the spring of 2020 there were few tests for COVID-19, and by summer there were many. So a rise in confirmed cases
+# could mean more infections, or only more testing. Hospitals offer a steadier measure, because someone who cannot
+# breathe goes to hospital whether or not tests are easy to get.
+#
+# Gonzalez turns hospital admissions into infections, and concludes that 45% of Americans had been infected by 17
+# September 2020. That is five times what deaths imply. In this notebook we build his method, which needs only
+# arithmetic, and look for the step where the factor of five comes in.
 #
 # > Jose E. Gonzalez (2020). Estimating prevalence and time course of SARS-CoV-2 based on new hospital admissions and
-# PCR tests: relevance to vaccination program tactical planning. Preprint. Here it is the `admissions` method.
+# > PCR tests: relevance to vaccination program tactical planning. Preprint. Here it is the `admissions` method.
 #
 # **Learning goals.** After this notebook you can:
 #
-# - infer admissions from the number of occupied beds;
-# - turn prevalence into incidence, by dividing by a duration;
-# - tell a stable calibration from a correct one.
+# - work out admissions from the number of occupied beds;
+# - turn the share infected *now* into the share *ever* infected;
+# - explain why a ratio can be steady and still be wrong.
 #
 # ## Parameters
 #
-# These apply to the section *Your region*. The paper's results always use the paper's own values.
+# The first cell holds the settings for the section *Your region*, near the end. Leave them for now: they will make
+# sense once you have built the method. The second cell loads our tools. `uc` loads data and makes estimates, and `nb`
+# draws figures and tables.
 
 # %% tags=["parameters"]
 region = "US"
-as_of = "2020-09-17"  # None for all the data
-vintage = None
-ratio = 516  # US admissions a day for each percent infected
-ratio_error = 0.02
+as_of = "2020-09-17"  # the last day to use; None for 7 March 2021, or "latest"
+vintage = None  # which snapshot of the data; None for the usual one
+ratio = 516  # US admissions a day for each percent of people infected
+ratio_error = 0.02  # its 95% margin, as a share of it
 stay = 12  # days in hospital
 stay_error = 0.25
-detectable_days = 28
-detectable_days_low = None  # None keeps it in proportion
-draws = 1000
+detectable_days = 28  # days for which an infection tests positive
+detectable_days_low = None  # its lower limit; None keeps it in proportion
+draws = 1000  # random draws behind the interval
 seed = 0
-saved = None  # a region saved by `undercount report`, in place of the pinned sources
+generation_days = None  # days from one infection to the next, for the reproduction number
+variant = "default"  # or "published"
+saved = None  # a region saved by `undercount report`, in place of the downloaded data
 
 # %%
 import numpy as np
 import pandas as pd
-import seaborn as sns
 
 import undercount as uc
-from undercount.data import pinned, regions
-from undercount.plotting import COLOURS, DATA, OTHER, figure, finish, line
-from undercount.report import classroom
-from undercount.report.classroom import Panel, say, show, table
-from undercount.report.ledger import check, claims
-from undercount.words import interval, percent
+from undercount import notebook as nb
 
-OURS = COLOURS["admissions"]
+nb.look_for_data()
+OURS = nb.COLOURS["admissions"]
 
 # %% [markdown]
 # ## Data
 #
-# The paper uses the COVID Tracking Project as it stood on 17 September 2020. Its total of deaths matches the paper's
-# to the person, which confirms that we have the right snapshot.
+# The paper uses the COVID Tracking Project, which gathered each US state's daily reports. States often revised their
+# past counts, so we load the files as they stood on 17 September 2020. Each place gets a table with one row a day. We
+# need two columns above all: `hospitalized`, the patients in hospital that day, and `admissions`, the running total of
+# patients ever admitted. Most states reported the first, and some the second.
 
-# %%
-if have_data := classroom.have_data():
-    nation = pinned.tracking_project("2020-09-17", national=True)
-    states = dict(list(pinned.tracking_project("2020-09-17").groupby("state")))
-    say(f"US deaths by 17 September: {nation['death'].iloc[-1]:,.0f}.")
+
+# %% tags=["needs-data"]
+def renamed(rows):
+    return rows.assign(hospitalized=rows["hospitalizedCurrently"], admissions=rows["hospitalizedCumulative"])
+
 
 # %% [markdown]
+# We keep the tables in a dictionary, under each state's two-letter postal code, and check the nation's total of deaths.
+
+# %% tags=["needs-data"]
+places = {place: renamed(rows) for place, rows in nb.tracking_project("2020-09-17").groupby("state")}
+places["US"] = nation = renamed(nb.tracking_project("2020-09-17", national=True))
+nb.say(f"US deaths by 17 September: {nation['death'].iloc[-1]:,.0f}.")
+
+# %% [markdown]
+# The paper gives the same number of deaths, to the person, so we have the right snapshot.
+#
 # ## Model
 #
-# Most states reported only $H_t$, the patients in hospital. If a stay lasts 12 days, about a twelfth of them leave
-# each day. Admissions must have replaced those, and also made up any rise:
+# ### Step 1: from beds to admissions
+#
+# Write $H_t$ for the number of patients in hospital on day $t$, and $a_t$ for the number admitted that day. If a stay
+# lasts 12 days, about a twelfth of the patients leave each day. The day's admissions must have replaced those who left,
+# and also made up any rise since the day before:
 #
 # $$a_t = H_t - H_{t-1} + H_t / 12$$
-#
-# The paper finds that the US has 516 admissions a day for each percent of people infected. It takes an infection to
-# last 28 days, so each one is counted on 28 days. In percent,
-#
-# $$\text{currently infected} = a_t / 516 \qquad \text{recovered} = \frac{1}{28} \sum_{u \leq t} a_u / 516$$
-#
-# Try a steady epidemic, with 30,960 beds full for four weeks.
+
 
 # %%
-admitted = 0 + 30_960 / 12
-say(f"{admitted:,.0f} admissions a day mean {admitted / 516:.0f}% infected. After 28 days, as many have recovered.")
+def from_beds(beds, stay=12):
+    return np.diff(beds, prepend=np.nan) + beds / stay
+
 
 # %% [markdown]
-# Two details are not in the paper, and we chose them because they match its numbers. The weekly mean is centred. And
-# a state's ratio is 516 times its share of 331 million people. Florida and Kansas reported admissions directly.
+# Try it on four days. The first has no day before it, so its answer is `nan`, which stands for "not a number".
+
+# %%
+from_beds(np.array([108, 120, 120, 96]))
+
+# %% [markdown]
+# On the second day 10 patients left, and yet the wards gained 12, so 22 were admitted. On the third, 10 replaced 10. On
+# the fourth the wards emptied faster than a 12-day stay allows, and the formula gives a negative number. The paper
+# keeps such days, which tend to cancel against the days around them.
+#
+# Many states began to count beds only in April or later. Where the formula has no answer, we use the day's rise in the
+# running total of admissions. A blank in that total means that it stood still, and before its first report it is 0.
+
+
+# %%
+def admitted(counts):
+    inferred = from_beds(counts["hospitalized"].to_numpy())
+    reported = np.diff(counts["admissions"].ffill().fillna(0), prepend=0)
+    return np.where(np.isnan(inferred), reported, inferred)
+
+
+# %% [markdown]
+# ### Step 2: smooth out the week
+#
+# Hospitals report less at weekends. To remove that rhythm, replace each day by the mean of itself and the six days
+# before it, or as many of those as there are. This is called a *trailing* mean, because it looks only backwards.
 
 
 # %%
 def weekly(values):
-    return values.rolling(7, center=True, min_periods=1).mean()
-
-
-def admissions(rows, direct=False):
-    beds = rows["hospitalizedCurrently"].fillna(0)
-    return weekly(rows["hospitalizedCumulative"].fillna(0).diff() if direct else beds.diff().fillna(beds) + beds / 12)
-
-
-def positivity(rows):
-    return 100 * weekly(rows["positiveIncrease"]) / weekly(rows["totalTestResultsIncrease"])
+    return np.array([np.mean(values[max(day - 6, 0) : day + 1]) for day in range(len(values))])
 
 
 # %% [markdown]
+# We need an epidemic to try this on. `uc.simulate()` makes a **simulated** region of two million people, for which we
+# know the truth. Its `reported` table has the same two columns.
+
+# %%
+world = uc.simulate()
+days, daily = world.reported.index, admitted(world.reported)
+page = nb.plot(days, {"weekly mean": weekly(daily)}, "Admissions a day", colour=OURS, behind={"day by day": daily})
+nb.show(page, "admissions", "Simulated admissions, day by day and as a weekly mean, rise in two waves.")
+
+# %% [markdown]
+# The pale line is the admissions of each day, and the coloured line is their weekly mean. There are two waves. The mean
+# is smoother, and it runs about three days late, since the middle of its week is three days ago.
+#
+# ### Step 3: from admissions to the share infected now
+#
+# The share of people who are infected on a given day is called the *prevalence*. The paper's central claim is that the
+# US has **516 admissions a day for each percent of prevalence**. We will see below where that number comes from. A
+# smaller place has fewer admissions at the same prevalence, so we scale 516 by its share of the 328.24 million people
+# in the US. For a place with $N$ people,
+#
+# $$\text{percent currently infected} = \frac{\text{weekly mean of } a_t}{516 \times N / 328{,}240{,}000}$$
+
+
+# %%
+def prevalence(admissions, population, ratio=516):
+    return admissions / (ratio * population / 328.24e6)
+
+
+# %% [markdown]
+# For example, the whole country with 2,580 admissions a day has five times 516, and so is 5% infected.
+
+# %%
+prevalence(2580, 328.24e6)
+
+# %% [markdown]
+# ### Step 4: from infected now to ever infected
+#
+# If we add up the prevalence over all days, we count each person once for every day of their infection. The paper takes
+# an infection to be detectable for 28 days, so dividing the running sum by 28 counts each person once. A prevalence of
+# 5% that lasts for 56 days means that $5 \times 56 / 28 = 10$ percent were infected. The paper calls this share
+# "recovered". We call it *ever infected*.
+#
+# That is the whole method. Here are the four steps together.
+
+
+# %%
+def gonzalez(counts, population):
+    current = prevalence(weekly(admitted(counts)), population)
+    return pd.DataFrame({"current": current, "ever": np.cumsum(current) / 28}, counts.index)
+
+
+# %% [markdown]
+# ### Does the library agree?
+#
+# The library has the same method, as `uc.estimate(..., "admissions", variant="published")`. It returns shares where we
+# have percentages. We assert that the two agree on every day, and draw ours over it.
+
+# %%
+plain = gonzalez(world.reported, world.population)["ever"]
+library = 100 * uc.estimate(world, "admissions", variant="published").table["ever_infected"]
+assert np.allclose(plain, library)
+
+# %%
+curves = {"our four steps": plain, "simulated truth": 100 * world.truth["ever_infected"]}
+page = nb.plot(days, curves, "Ever infected (% of people)", colour=OURS, behind={"the library": library})
+nb.show(page, "plain", "Our four steps lie on the library's answer, and close to the simulated truth.")
+
+# %% [markdown]
+# Our line lies on the library's wide one, and the dashed truth is close by. That is no credit to the number 516: the
+# simulation was built so that it holds. What the library adds is an interval, for which it repeats the four steps a
+# thousand times with slightly different assumptions.
+#
+# You now have the whole method. `gonzalez(places["NY"], 19.45e6)` would run it on New York.
+#
 # ## The paper's results
 #
 # ### Where 516 comes from (figures 1 and 2)
 #
-# While tests were scarce, only the ill got one, and positivity was high. The paper argues that this bias is gone once
-# positivity stops falling as tests increase.
+# *Positivity* is the percentage of tests that come back positive. While tests were scarce, only the very ill got one,
+# so positivity was far above prevalence. The paper argues that this bias has gone once positivity stops falling as
+# tests increase. Let us work out the nation's tests, positivity and admissions, all as weekly means.
 
-# %%
-if have_data:
-    us = pd.DataFrame({"admissions": admissions(nation), "positivity": positivity(nation)})
-    us = us.assign(tests=weekly(nation["totalTestResultsIncrease"]) / 1000, ratio=us["admissions"] / us["positivity"])
-    page, (left, right) = figure(1, 2, size=(8, 3.4))
-    for axes, column, name in [
-        (left, "positivity", "Positive (% of tests)"),
-        (right, "ratio", "Admissions a day per % positive"),
-    ]:
-        sns.scatterplot(us["2020-03-17":], x="tests", y=column, color=OURS, s=12, ax=axes)
-        axes.axvline(500, color=OTHER, linestyle=":")
-        finish(axes, name, "Tests a day (thousands)")
-    right.axhline(516, color=DATA, linewidth=1)
-    show(page, "figures-1-2", "Above 500,000 tests a day, positivity and its ratio to admissions both level off.")
+# %% tags=["needs-data"]
+tests, positives = (weekly(nation[column].to_numpy()) for column in ["totalTestResultsIncrease", "positiveIncrease"])
+us = pd.DataFrame({"tests": tests, "positives": positives, "admissions": weekly(admitted(nation))}, nation.index)
+us["positivity"] = 100 * us["positives"] / us["tests"]
+us["ratio"] = us["admissions"] / us["positivity"]
+
+# %% jupyter={"source_hidden": true} tags=["needs-data"]
+# Draws figures 1 and 2
+page, (left, right) = nb.figure(1, 2, size=(8, 3.4))
+shown, across = us["2020-03-17":], "Tests a day (thousands)"
+nb.scatter(shown["tests"] / 1000, shown["positivity"], "Positivity (% of tests)", across, OURS, axes=left)
+nb.scatter(shown["tests"] / 1000, shown["ratio"], "Admissions a day per % positive", across, OURS, axes=right)
+right.axhline(516, color=nb.DATA, linewidth=1)
+nb.show(page, "figures-1-2", "Above 500,000 tests a day, positivity and its ratio to admissions both level off.")
 
 # %% [markdown]
-# Right of the dotted line, positivity averages 7%, and the ratio scatters about the paper's 516, the solid line. From
-# here on, the paper treats *7% of tests* as *7% of people*. This is the step to question: people who have symptoms,
-# or who met a case, are tested far more often than the rest, however many tests there are.
+# Each dot is a day, placed by the number of tests. On the left, positivity falls from over 20% until there are about
+# 500,000 tests a day, and then wanders between 5% and 8%. On the right is admissions divided by positivity. Beyond
+# 500,000 tests it scatters about the horizontal line, which is the paper's 516.
+#
+# So 516 is really the admissions for each percent *of tests* that is positive. The paper uses it as the admissions for
+# each percent *of people* who are infected. This is the step to question. People who have symptoms, or who met a case,
+# are tested far more often than the rest, however many tests there are.
 #
 # ### The course of the epidemic (figures 3A and 4)
+#
+# Now run the method on the nation. For comparison, we also take positivity itself as the prevalence, all the way back
+# to the spring.
 
-# %%
-if have_data:
-    national = uc.estimate(uc.load("US", vintage="2020-09-17"), "admissions")
-    course = 100 * national.table.set_index("date")[["currently_infected", "ever_infected"]]
-    page, (left, right) = figure(1, 2, size=(8, 3.4))
-    line(left, us["2020-03-17":].index, us["positivity"]["2020-03-17":], OTHER, "by test positivity")
-    line(left, course.index, course["currently_infected"], OURS, "by admissions")
-    line(right, us.index, us["positivity"].cumsum() / 28, OTHER, "by test positivity")
-    line(right, course.index, course["ever_infected"], OURS, "by admissions")
-    finish(left, "Currently infected (% of people)")
-    finish(right, "Recovered (% of people)")
-    show(page, "figures-3a-4", "Admissions give a lower spring peak than positivity, and 45% recovered against 72%.")
-    say(f"Recovered by 17 September, with our 95% interval: {interval(national.latest, 'ever_infected')}.")
+# %% tags=["needs-data"]
+course = gonzalez(nation, 328.24e6)
+by_tests = pd.DataFrame({"current": us["positivity"]["2020-03-17":], "ever": us["positivity"].cumsum() / 28})
+
+# %% jupyter={"source_hidden": true} tags=["needs-data"]
+# Draws figures 3A and 4
+page, panels = nb.figure(1, 2, size=(8, 3.4))
+for axes, column, name in zip(panels, course, ["Currently infected", "Ever infected"], strict=True):
+    curves, behind = {"by admissions": course[column]}, {"by positivity": by_tests[column]}
+    nb.plot(course.index, curves, f"{name} (% of people)", colour=OURS, behind=behind, axes=axes)
+nb.show(page, "figures-3a-4", "Admissions give a lower spring peak than positivity, and 45% ever infected against 71%.")
 
 # %% [markdown]
-# Admissions cut the spring peak from 22% to 14%, and the total from 72% to 45%. The paper gives no interval. Ours
-# comes from its own ranges for the ratio, the stay and the 17 to 28 days of detection. It lies mostly above the
-# estimate, since 28 days is the top of that range, and it leaves out the doubt about positivity altogether.
+# The left panel shows prevalence, and the right its running sum divided by 28. The two measures agree in summer,
+# because that is where 516 was fitted, apart from a spike in July that we will come back to. In spring, admissions
+# lower the peak from 22% to 14%, and so the total falls from 71% to 45%.
 #
-# Figure 3B adds the CDC's deaths from pneumonia and influenza. That series is not among our sources, so that part is
-# not checked.
+# The paper gives no interval. The library makes one from the paper's own ranges: 2% either way for the ratio, 25%
+# either way for the stay, and 17 to 28 days for detection.
+
+# %% tags=["needs-data"]
+national = uc.estimate(uc.load("US", vintage="2020-09-17"), "admissions", variant="published")
+nb.say(f"Ever infected by 17 September, with its 95% interval: {nb.interval(national.latest, 'ever_infected')}.")
+
+# %% [markdown]
+# The interval lies mostly above the estimate, since 28 days is the top of its range. It leaves out the doubt about
+# positivity altogether.
 #
 # ### The states (table 2)
 #
-# Here we keep the paper's own handling of the counts. The library's method repairs them first, and never lets
-# admissions go below zero, so it differs a little in a few states.
+# Table 2 of the paper gives both shares on 18 August for 53 places: the states, the District of Columbia, Puerto Rico
+# and the nation. We run our function on each, and fetch the printed numbers to set beside ours.
 
+# %% tags=["needs-data"]
+people = {code[3:]: uc.load(code, "2020-09-17").population for code in [*nb.region_codes("us-states"), "US-PR"]}
+people = pd.Series({**people, "US": 328.24e6})
+courses = {place: gonzalez(places[place], population) for place, population in people.items()}
+ours = pd.DataFrame({place: one.loc["2020-08-18"] for place, one in courses.items()}).T
 
-# %%
-def infected(postal):
-    """The percent currently infected, by day."""
-    if postal == "US":
-        return us["admissions"] / 516
-    return admissions(states[postal], postal in ("FL", "KS")) / (516 * regions.find(f"US-{postal}").population / 331e6)
+# %% tags=["needs-data"]
+printed, keys = nb.printed("gonzalez"), {"current": "current", "ever": "recovered", "mortality": "mortality"}
+theirs = pd.DataFrame({name: {p: printed[f"table2_{p}_{key}"] for p in people.index} for name, key in keys.items()})
 
-
-def table_2(postal, day="2020-08-18"):
-    recovered, people = (
-        infected(postal)[:day].sum() / 28,
-        331e6 if postal == "US" else regions.find(f"US-{postal}").population,
-    )
-    died = (nation if postal == "US" else states[postal])["death"][day]
-    return {"recovered": recovered, "current": infected(postal)[day], "mortality": 1e4 * died / (recovered * people)}
-
-
-# %%
-if have_data:
-    ours = pd.DataFrame(
-        {postal: table_2(postal) for postal in ["US", "PR", *(c[3:] for c in regions.expand("us-states"))]}
-    ).T
-    theirs = claims("gonzalez")["published"][[f"table2_{postal}_recovered" for postal in ours.index]].astype(float)
-    gap = (ours["recovered"] / theirs.to_numpy() - 1).abs()
-    page, axes = figure(size=(5, 4))
-    axes.axline((0, 0), slope=1, color=OTHER, linewidth=1)
-    sns.scatterplot(x=theirs.to_numpy(), y=ours["recovered"], color=OURS, ax=axes)
-    for postal in ["LA", "MA", "KY", "MI", "NJ", "NY"]:
-        axes.annotate(f" {postal}", (theirs[f"table2_{postal}_recovered"], ours.loc[postal, "recovered"]), size=8)
-    finish(axes, "Recovered, ours (%)", "Recovered, table 2 (%)")
-    show(page, "table-2", "Most states lie near the paper's value; Louisiana, Massachusetts and Kentucky do not.")
-    say(f"Of {len(gap)} rows, {(gap < 0.05).sum()} agree within 5% and {(gap < 0.1).sum()} within 10%.")
+# %% jupyter={"source_hidden": true} tags=["needs-data"]
+# Draws table 2 against our values, and names the places that are furthest off
+page, panels = nb.figure(1, 2, size=(8, 3.8))
+for axes, column, name in zip(panels, ours, ["Currently infected", "Ever infected"], strict=True):
+    nb.scatter(theirs[column], ours[column], f"{name}, ours (%)", "As printed (%)", OURS, equal=True, axes=axes)
+    for place in (ours[column] - theirs[column]).abs().nlargest(4).index:
+        axes.annotate(f" {place}", (theirs[column][place], ours[column][place]), size=8)
+nb.show(page, "table-2", "Most places lie on the line of equality for prevalence, and near it for the total.")
 
 # %% [markdown]
-# New York matches to the digit, so the method is the paper's. Louisiana, Massachusetts, Michigan and Kentucky are far
-# off, and we have not found why.
+# Each dot is a place, with the paper's value across and ours up. On the grey line they are equal. Let us count how
+# close we come.
+
+# %% tags=["needs-data"]
+exact, near = (ours["current"] - theirs["current"]).abs() <= 0.05, (ours["ever"] / theirs["ever"] - 1).abs() < 0.05
+nb.say(f"Of 53 places, {exact.sum()} match in prevalence to the printed digit, and {near.sum()} in total within 5%.")
+
+# %% [markdown]
+# So many exact matches show that these four steps are what the author did. We found three details by trying
+# alternatives, since the text does not settle them: that the mean trails, the 328.24 million, and that Florida and
+# Kansas use their beds once they report them. Two misses look like slips. Kentucky's prevalence fits the population of
+# Kansas, and that of Massachusetts fits its reported admissions.
+#
+# The table's third column is *mortality*, meaning deaths as a percentage of those ever infected. To test that column by
+# itself, we divide each place's deaths by the paper's own total, and try the deaths of several dates.
+
+
+# %% tags=["needs-data"]
+def mortality(day):
+    deaths = pd.Series({place: places[place]["death"][day] for place in people.index})
+    return 100 * deaths / (theirs["ever"] / 100 * people)
+
+
+# %% tags=["needs-data"]
+for day in ["2020-08-18", "2020-09-05", "2020-09-17"]:
+    matches = (mortality(day) - theirs["mortality"]).abs() <= 0.005
+    nb.say(f"With the deaths of {day}, {matches.sum()} of the 53 match to the printed digit.")
+
+# %% [markdown]
+# The table is dated 18 August, but its deaths are those of about 5 September, a date that we found by searching. The
+# paper was probably worked out on a download of that week. That may also be why its totals are a little off ours.
 #
 # ### Against antibody tests (figure 5)
 #
-# Four states also reported how many antibody tests were positive. We take each two weeks' tests together.
+# An *antibody test* looks in the blood for the traces of a past infection, so its positivity should follow the share
+# ever infected. Four states reported such tests. We take each two weeks' tests together.
 
-# %%
-if have_data:
-    page, panels = figure(1, 4, size=(9, 3.2), sharey=True)
-    antibodies = {}
-    for axes, postal in zip(panels, ["CO", "GA", "SC", "TX"], strict=True):
-        fortnight = states[postal][["positiveTestsAntibody", "totalTestsAntibody"]].diff(14)
-        antibodies[postal] = 100 * fortnight["positiveTestsAntibody"] / fortnight["totalTestsAntibody"]
-        line(axes, infected(postal).index, infected(postal).cumsum() / 28, OURS, "recovered")
-        line(axes, infected(postal).index, infected(postal), OURS, "currently infected", linestyle="--")
-        line(axes, antibodies[postal].index, antibodies[postal], DATA, "antibody tests")
-        finish(axes, "% of people, or of tests", title=postal, legend=postal == "CO")
-    show(page, "figure-5", "In four states, antibody positivity stays far below the estimated share recovered.")
+
+# %% tags=["needs-data"]
+def antibodies(place):
+    fortnight = places[place][["positiveTestsAntibody", "totalTestsAntibody"]].diff(14)
+    return 100 * fortnight["positiveTestsAntibody"] / fortnight["totalTestsAntibody"]
+
+
+# %% jupyter={"source_hidden": true} tags=["needs-data"]
+# Draws figure 5
+page, panels = nb.figure(2, 2, size=(8, 5), sharex=True, sharey=True)
+for axes, place in zip(panels.flat, ["CO", "GA", "SC", "TX"], strict=True):
+    curves = {"ever infected": courses[place]["ever"], "currently infected": courses[place]["current"]}
+    behind = {"antibody tests positive": antibodies(place)}
+    nb.plot(places[place].index, curves, "% of people, or of tests", colour=OURS, behind=behind, title=place, axes=axes)
+nb.show(page, "figure-5", "In four states, antibody positivity stays far below the estimated share ever infected.")
 
 # %% [markdown]
-# The estimate climbs far above the antibody tests. The paper concludes that antibodies fade within weeks. They do
-# fade, but over many months, and some assays hardly lose them at all. The simpler reading is that the estimate is too
-# high.
+# In Colorado, Georgia, South Carolina and Texas, the solid line of the estimate climbs far above the pale line of the
+# antibody tests. The paper concludes that antibodies fade within weeks. They do fade, but over many months, and some
+# tests hardly lose them at all. The simpler reading is that the estimate is too high.
 #
 # ### Is a stay 12 days? (table 1)
 #
-# Ten states reported both admissions and beds. If 12 days is right, the reported admissions equal the inferred ones.
+# Ten states reported both beds and admissions, so they can test step 1. We add up each kind of admissions over the days
+# up to 18 August that have both. If 12 days is right, the two sums are equal.
 
 
-# %%
-def reported_over_inferred(rows):
-    beds = rows["hospitalizedCurrently"]
-    both = pd.DataFrame(
-        {"reported": rows["hospitalizedCumulative"].diff(), "inferred": beds.diff() + beds / 12}
-    ).dropna()
-    return both["reported"].sum() / both["inferred"].sum()
+# %% tags=["needs-data"]
+def reported_over_inferred(counts):
+    both = pd.DataFrame({"reported": counts["admissions"].diff(), "inferred": from_beds(counts["hospitalized"])})
+    sums = both[:"2020-08-18"].dropna().sum()
+    return sums["reported"] / sums["inferred"]
 
 
-if have_data:
-    ten = ["GA", "KY", "MA", "MD", "MN", "NY", "RI", "SC", "TN", "VA"]
-    stays = pd.DataFrame({"ratio": [reported_over_inferred(states[postal]) for postal in ten]}, ten)
-    stays["stay"] = 12 / stays["ratio"]
-    stays = pd.concat([stays, stays.agg(["mean", "std", "median"])])
-    table(stays.set_axis(["Reported over inferred", "Stay, days"], axis=1).T, 2)
+# %% tags=["needs-data"]
+ten = ["GA", "KY", "MA", "MD", "MN", "NY", "RI", "SC", "TN", "VA"]
+stays = pd.DataFrame({"ratio": [reported_over_inferred(places[place]) for place in ten]}, ten)
+stays["stay"] = 12 / stays["ratio"]
+nb.table(stays.set_axis(["Reported over inferred", "Implied stay, days"], axis=1).T, 2)
 
 # %% [markdown]
-# Twelve days is right on average, but a single state can be off by 40% either way.
+# The first row is the ratio of the two sums, and the second is the stay that the paper infers from it. Twelve days is
+# about right on average, but a single state can be off by 40% either way.
 #
 # ### Who should be vaccinated first?
 #
-# The paper would send vaccine to the states with the most people susceptible and the most infected now. It gives no
-# formula, so we rank by the product of the two, which is proportional to new infections. It also proposes using the
-# method on counties. New York City publishes admissions for its five.
+# The paper would send vaccine to the states with the most people still *susceptible*, meaning never infected, and the
+# most infected now. It gives no formula. We rank by the product of the two, since new infections arise when the two
+# groups meet.
 
-# %%
-if have_data:
-    susceptible = 100 - ours["recovered"] - ours["current"]
-    priority = pd.DataFrame({"Susceptible, %": susceptible, "Infected, %": ours["current"]}).drop("US")
-    table(priority.loc[priority.prod(axis=1).nlargest(8).index].T)
-    boroughs = [uc.estimate(uc.load(code, as_of="2020-09-17"), "admissions") for code in regions.BOROUGHS]
-    table(pd.DataFrame({"Recovered": {one.series.name: interval(one.latest, "ever_infected") for one in boroughs}}))
+# %% tags=["needs-data"]
+priority = pd.DataFrame({"Susceptible, %": 100 - ours["ever"] - ours["current"], "Infected, %": ours["current"]})
+nb.table(priority.loc[priority.drop("US").prod(axis=1).nlargest(8).index].T)
 
 # %% [markdown]
-# The ranking favours the states of the summer wave. In the counties the method breaks: it has more people recovered
-# than live there.
+# The ranking favours the states of the summer wave. The paper also proposes using the method on counties. New York City
+# publishes admissions for its five, so we can try.
+
+# %% tags=["needs-data"]
+for county in ["US-36005", "US-36047", "US-36061", "US-36081", "US-36085"]:
+    found = uc.estimate(uc.load(county, as_of="2020-09-17"), "admissions", variant="published")
+    nb.say(f"{found.series.name}: {nb.percent(found.latest['ever_infected'])} ever infected.")
+
+# %% [markdown]
+# Here the method breaks in plain sight: it has more people infected than live there.
 #
 # ## Published beside reproduced
 #
-# First the national figures. The shortest detection period is the one that would put the worst-hit state at exactly
-# 100%. The projection adds four months at 5% infected.
+# These are the paper's headline claims. One counts as reproduced if our value rounds to the printed one. The appendix
+# checks the paper's other numbers.
 
-# %%
-if have_data:
-    recovered, current = course.iloc[-1][["ever_infected", "currently_infected"]]
-    summer = {day: us[f"2020-06-{day}" : "2020-08-31"] for day in (21, 25)}
-    check("gonzalez", {
-        "deaths": nation["death"].iloc[-1], "mortality": 100 * nation["death"].iloc[-1] / (recovered * 3.31e6),
-        "recovered": recovered, "recovered_people": 3.31 * recovered, "recovered_caption": 3.31 * recovered,
-        "current": current, "current_people": 3.31 * current,
-        "susceptible": 100 - recovered - current, "susceptible_people": 3.31 * (100 - recovered - current),
-        "peak": course["currently_infected"].max(), "trough": course["currently_infected"]["2020-03-26":].min(),
-        "positivity_peak": us["positivity"]["2020-03-17":].max(), "positivity_recovered": us["positivity"].sum() / 28,
-        "plateau": us.query("tests > 500")["positivity"].mean(),
-        **{f"ratio_{day}": rows["admissions"].mean() / rows["positivity"].mean() for day, rows in summer.items()},
-        "ratio_margin": 1.96 * summer[21]["ratio"].sem(),
-        "r_squared": us["2020-05-17":].resample("W-SAT").mean().corr().loc["admissions", "positivity"] ** 2,
-        "shortest": 28 * ours["recovered"].max() / 100, "projection": recovered + 5 * 120 / 28,
-    })  # fmt: skip
+# %% jupyter={"source_hidden": true} tags=["needs-data"]
+# Enters the headline claims in the ledger
+now, ever = course.iloc[-1]
+summer = us["2020-06-25":"2020-08-31"].mean()
+nb.check("gonzalez", {
+    "recovered": ever, "recovered_people": 3.31 * ever, "susceptible": 100 - ever - now,
+    "mortality": 100 * nation["death"].iloc[-1] / (ever * 3.31e6),
+    "ratio_25": summer["admissions"] / summer["positivity"],
+    "table2_NJ_recovered": ours["ever"]["NJ"], "table2_NY_recovered": ours["ever"]["NY"],
+})  # fmt: skip
 
 # %% [markdown]
-# The 45% holds, given 516. But 516 itself does not: the same data gives about 550, which would make it 42%. Next are
-# the states named in the text, then tables 1 and 2.
-
-# %%
-if have_data:
-    named = ["AZ", "FL", "SD", "NY"]
-    check("gonzalez", {
-        "NY_march": table_2("NY", "2020-03-29")["recovered"],
-        "FL_march": infected("FL")[:"2020-04-01"].sum() / 28, "FL_april": infected("FL")[:"2020-04-10"].sum() / 28,
-        **{f"{postal}_admissions": ours.loc[postal, "current"] for postal in named},
-        **{f"{postal}_positivity": positivity(states[postal])["2020-08-18"] for postal in named},
-        **{f"{postal}_latest": positivity(states[postal]).iloc[-1] for postal in ["NJ", "NY"]},
-        "CO_mean": infected("CO")["2020-05-09":"2020-09-06"].mean(), "GA_mean": infected("GA")["2020-07-18":].mean(),
-        "GA_antibody": antibodies["GA"].iloc[-1] - antibodies["GA"]["2020-07-18"],
-    })  # fmt: skip
-
-# %%
-if have_data:
-    for name, rows in [("table1", stays), ("table2", ours)]:
-        check("gonzalez", {f"{name}_{row}_{column}": value for (row, column), value in rows.stack().items()})
-
-# %% [markdown]
-# Most of these differ at the precision printed. The columns for the currently infected and for mortality fare worst.
-# Mortality fits the deaths of 17 September better than those of the table's own date.
+# The 45% holds, given 516, and most of the others are near misses. But 516 itself does not hold: the same data gives
+# about 550, which would lower the headline to 42%. Part of that gap comes from a single day. Florida first reported its
+# 6,974 patients on 10 July, and in the nation's count they look like a flood of admissions. That is the spike that we
+# saw.
 #
 # ## Your region
+#
+# Now choose a region in the parameters cell, and run the notebook again. The library's default variant differs from the
+# paper's in ways that suit new data. It repairs faults in the counts, and prefers reported admissions to inferred ones.
+# It smooths without running three days late, never lets admissions fall below zero, and takes the US to have 331
+# million people. Set `variant = "published"` for the four steps above.
 
 # %%
-series = classroom.region(region, as_of, vintage, saved)
-result = uc.estimate(
-    series, "admissions", ratio=ratio, ratio_error=ratio_error, stay=stay, stay_error=stay_error,
-    detectable_days=detectable_days, detectable_days_low=detectable_days_low, draws=draws, seed=seed,
-)  # fmt: skip
+series = nb.region(region, as_of, vintage, saved)
+assumed = {"ratio": ratio, "stay": stay, "detectable_days": detectable_days, "variant": variant}
+doubts = {"ratio_error": ratio_error, "stay_error": stay_error, "detectable_days_low": detectable_days_low}
+result = uc.estimate(series, "admissions", **assumed, **doubts, draws=draws, seed=seed, generation_days=generation_days)
 result
 
+# %% [markdown]
+# The summary is for the last day, with 95% intervals in brackets. Its *reproduction number* is the number of people
+# whom each infected person goes on to infect, so above 1 the epidemic grows. The notes say what was repaired in the
+# data, and what to doubt. The figure shows the whole course, with the interval shaded.
+
 # %%
-show(result.plot(), "region", f"The shares ever and currently infected in {series.name}, by the admissions method.")
-say(f"These settings imply that {percent(ratio * detectable_days / 3.31e6)} of infections go to hospital.")
+nb.show(result.plot(), "region", f"The shares ever and currently infected in {series.name}, by the admissions method.")
 
 # %% [markdown]
 # ## Sensitivity
 #
-# Move the sliders to see how your region's answer depends on the three assumptions. The stay matters only where
-# admissions are inferred from beds. The fixed picture is for readers with no running kernel.
+# How much does the answer depend on the three assumptions? This function estimates your region again with other values,
+# and draws the result over the first one. We try a ratio of 2,500, about five times the paper's.
 
 
 # %%
-def explore(ratio, stay, detectable_days):
-    changed = uc.estimate(series, "admissions", ratio=ratio, stay=stay, detectable_days=detectable_days, draws=20).table
-    page, axes = figure(size=(7, 3.2))
-    axes.plot(result.table["date"], 100 * result.table["ever_infected"], color=OTHER, label="the parameters above")
-    label = f"ratio {ratio:g}, stay {stay:g} days, detectable {detectable_days:g} days"
-    axes.plot(changed["date"], 100 * changed["ever_infected"], color=OURS, label=label)
-    finish(axes, "Ever infected (% of people)")
-    return page
+def explore(**changed):
+    table = uc.estimate(series, "admissions", **(assumed | changed), draws=20).table
+    label = ", ".join(f"{name} = {value:g}" for name, value in changed.items())
+    curves, before = {label: 100 * table["ever_infected"]}, {"as above": 100 * result.table["ever_infected"]}
+    return nb.plot(table["date"], curves, "Ever infected (% of people)", colour=OURS, behind=before)
 
-
-show(explore(2500, stay, detectable_days), "sensitivity", "The estimate with a ratio of 2,500, beside the chosen one.")
 
 # %%
-sliders = Panel(
-    explore, ratio=(ratio, 200, 4000, 1), stay=(stay, 4, 25, 1), detectable_days=(detectable_days, 7, 40, 1)
-)
+nb.show(explore(ratio=2500), "sensitivity", "The estimate with a ratio of 2,500, beside the chosen one.")
+
+# %% [markdown]
+# The new curve has the same shape as the pale one, at another height. The ratio and the detection period only scale the
+# answer. Its shape comes from the hospitals, and may be right even where its size is not. Try the sliders. The stay
+# matters only where admissions are inferred from beds.
+
+# %%
+ranges = {"ratio": (ratio, 200, 4000, 1), "stay": (stay, 4, 25, 1), "detectable_days": (detectable_days, 7, 40, 1)}
+sliders = nb.Panel(explore, **ranges)
 sliders
 
 # %% [markdown]
-# The ratio and the detection period only scale the curve. Its *shape* comes from the hospitals, and may be right even
-# where its size is not.
-#
 # ## Limits
 #
 # - Test positivity is not prevalence. This one step makes the estimates several times too high, and by winter many
@@ -368,13 +484,13 @@ sliders
 # - The share of infections that is admitted depends on age, on care and on free beds. The method takes one share for
 #   all places and months.
 # - A state's patients before its first report are missed.
-# - The interval is the paper's own uncertainty, and holds almost none of the surveys. The
+# - The interval covers only the doubts that the paper names, and holds almost none of the antibody surveys. The
 #   [comparison](comparison.ipynb) scores the method.
 #
 # ## Exercises
 #
-# **1. By hand.** A state of 3.31 million has 590 patients in hospital on Monday, and 600 on Tuesday. How many were
-# admitted, and what share does the method say is infected?
+# **1. By hand.** A state of 3,282,400 people has 590 patients in hospital on Monday, and 600 on Tuesday. How many were
+# admitted on Tuesday? If the whole week was like that, what share does the method say is infected?
 #
 # <details><summary>Answer</summary>
 #
@@ -385,7 +501,7 @@ sliders
 
 # %% jupyter={"source_hidden": true} tags=["answer"]
 # The answer to exercise 1, in code
-assert round((600 - 590 + 600 / 12) / (516 * 3.31e6 / 331e6), 1) == 11.6
+assert round(prevalence(from_beds(np.array([590, 600]))[1], 3_282_400), 1) == 11.6
 
 # %% [markdown]
 # **2. A hidden assumption.** What share of infections goes to hospital, if the ratio is 516 and an infection lasts 28
@@ -393,23 +509,24 @@ assert round((600 - 590 + 600 / 12) / (516 * 3.31e6 / 331e6), 1) == 11.6
 #
 # <details><summary>Answer</summary>
 #
-# One percent infected is 3.31 million people, or 118,000 new infections a day. So the share is $516 / 118{,}000$, or
-# 0.44%. That is less than the 0.66% that the [deaths method](noh.ipynb) has *dying*. Both cannot be right.
+# One percent infected is 3.28 million people. To keep that up takes $3{,}280{,}000 / 28$, or 117,000, new infections a
+# day. So the share is $516 / 117{,}000$, or 0.44%. That is less than the 0.66% of infections that
+# [Noh and Danuser](noh.ipynb) take to be *fatal*. Both cannot be right.
 #
 # </details>
 
 # %% jupyter={"source_hidden": true} tags=["answer"]
 # The answer to exercise 2, in code
-assert round(100 * 516 / (3.31e6 / 28), 2) == 0.44
+assert round(100 * 516 / (3.2824e6 / 28), 2) == 0.44
 
 # %% [markdown]
-# **3. Stable is not correct.** Suppose that 1.5% of people are infected, and that they are five times as likely to be
+# **3. Steady is not correct.** Suppose that 1.5% of people are infected, and that they are five times as likely to be
 # tested as the rest. What is the positivity? What happens to it when tests double?
 #
 # <details><summary>Answer</summary>
 #
 # It is $5 \times 1.5 / (5 \times 1.5 + 98.5)$, or 7.1%, and doubling everyone's chance of a test leaves it there. So
-# the plateau in figure 1 is just as consistent with a fivefold bias as with none.
+# the level stretch in figure 1 fits a fivefold bias just as well as it fits none.
 #
 # </details>
 
@@ -419,20 +536,67 @@ rates = [5 * chance * 0.015 / (5 * chance * 0.015 + chance * 0.985) for chance i
 assert np.allclose(rates, 0.071, atol=5e-4)
 
 # %% [markdown]
-# **4. Open question.** How would you rescue the method? Try your idea on `uc.simulate()`, with a ratio that you know
-# to be wrong.
+# **4. Open question.** How would you rescue the method? Try your idea on `world`, starting from a ratio that you know
+# to be wrong. `world.surveys[0]` is an antibody survey of a random sample, with a `date` and a `reading`.
 #
 # <details><summary>One answer</summary>
 #
-# Keep the shape, and take the size from a random sample. Rescale the ratio so that the curve meets one antibody
-# survey, a week before its date. In the simulation, that ends within a fifth of the truth. A real survey needs
-# [correcting for its assay](halem.ipynb) first.
+# Keep the shape, and take the size from the random sample. Rescale the curve so that it meets the survey a week before
+# its date, since antibodies take that long to appear. In the simulation, that ends within a fifth of the truth. A real
+# survey must first be [corrected for its test](halem.ipynb).
 #
 # </details>
 
 # %% jupyter={"source_hidden": true} tags=["answer"]
 # The answer to exercise 4, in code
-world = uc.simulate()
-wrong = uc.estimate(world, "admissions", ratio=100).table.set_index("date")["ever_infected"]
-rescued = wrong * world.surveys[0].reading / wrong[world.surveys[0].date - pd.Timedelta(days=7)]
+wrong, survey = 5 * plain, world.surveys[0]
+rescued = wrong * survey.reading / wrong[survey.date - pd.Timedelta(days=7)]
 assert abs(rescued.iloc[-1] / world.truth["ever_infected"].iloc[-1] - 1) < 0.2
+
+# %% [markdown]
+# **Next:** [Hamilton](hamilton.ipynb) asks what positive tests can tell us, once we allow for who gets tested.
+#
+# ## Appendix: the paper's other numbers
+#
+# The lesson is over. The folded cells below set the paper's other numbers beside ours, for the project's *ledger*, the
+# table of what reproduces. First come the figures in its text. It converts shares to millions with a population of 331
+# million. Its positivities for single states on 18 August are those of that one day, and not weekly means. Figure 3B
+# also uses the deaths from pneumonia and influenza, which are not among our sources, so that claim is not checked.
+
+# %% jupyter={"source_hidden": true} tags=["needs-data"]
+# Enters the national figures
+late_june = us["2020-06-21":"2020-08-31"]
+nb.check("gonzalez", {
+    "deaths": nation["death"].iloc[-1], "recovered_caption": 3.31 * ever, "current": now, "current_people": 3.31 * now,
+    "susceptible_people": 3.31 * (100 - ever - now), "projection": ever + 5 * 120 / 28,
+    "peak": course["current"].max(), "trough": course["current"]["2020-03-26":].min(),
+    "positivity_peak": by_tests["current"].max(), "positivity_recovered": by_tests["ever"].iloc[-1],
+    "plateau": us.query("tests > 500_000")["positivity"].mean(), "shortest": 28 * ours["ever"].max() / 100,
+    "ratio_21": late_june["admissions"].mean() / late_june["positivity"].mean(),
+    "ratio_margin": 1.96 * late_june["ratio"].sem(),
+    "r_squared": us["2020-05-17":].resample("W-SAT").mean().corr().loc["admissions", "positivity"] ** 2,
+})  # fmt: skip
+
+# %% jupyter={"source_hidden": true} tags=["needs-data"]
+# Enters the figures for single states
+positive = {place: 100 * rows["positiveIncrease"] / rows["totalTestResultsIncrease"] for place, rows in places.items()}
+nb.check("gonzalez", {
+    **{f"{place}_admissions": ours["current"][place] for place in ["AZ", "FL", "SD", "NY"]},
+    **{f"{place}_positivity": positive[place]["2020-08-18"] for place in ["AZ", "FL", "SD", "NY"]},
+    **{f"{place}_latest": positive[place].iloc[-1] for place in ["NJ", "NY"]},
+    "NY_march": courses["NY"]["ever"]["2020-03-29"], "GA_mean": courses["GA"]["current"]["2020-07-18":].mean(),
+    "FL_march": courses["FL"]["ever"]["2020-04-01"], "FL_april": courses["FL"]["ever"]["2020-04-10"],
+    "CO_mean": courses["CO"]["current"]["2020-05-09":"2020-09-06"].mean(),
+    "GA_antibody": antibodies("GA").iloc[-1] - antibodies("GA")["2020-07-18"],
+})  # fmt: skip
+
+# %% [markdown]
+# Last come the cells of tables 1 and 2. As above, mortality is worked out from the paper's own totals and the deaths of
+# 5 September, so it tests that one division and not the method.
+
+# %% jupyter={"source_hidden": true} tags=["needs-data"]
+# Enters the cells of tables 1 and 2
+table_1 = pd.concat([stays, stays.agg(["mean", "std", "median"])])
+table_2 = ours.assign(mortality=mortality("2020-09-05")).rename(columns=keys)
+for name, cells in [("table1", table_1), ("table2", table_2)]:
+    nb.check("gonzalez", {f"{name}_{row}_{column}": value for (row, column), value in cells.stack().items()})

@@ -53,13 +53,14 @@ def run(series: Series, p: SimpleNamespace, k: Coefficients | None = None, seen:
 
     reach = seen.dates[0], seen.dates[-1] + SURVEY_REACH
     surveys = [one for one in series.surveys if p.surveys == "use" and reach[0] <= one.date <= reach[1]]
-    caveats, notes = [*seen.caveats, *cautions.caveats(series, seen, p, far, surveys)], []
+    recording = model.under_recording(s, k).item()
+    caveats, notes = [*seen.caveats, *cautions.caveats(series, seen, p, far, recording, surveys)], []
     factor = 1.0
     if surveys:
         belief, expected = uncertainty.learned(belief, seen, surveys)
         factor = float(belief.exposed.sum() / exposed.sum()) if exposed.any() else 1.0
         caveats += cautions.conflicts(surveys, expected)
-        notes.append(f"The region's own surveys ({len(surveys)}) scale unconfirmed infections by {factor:.2f}.")
+        notes.append(cautions.on_surveys(len(surveys), factor))
         notes += [one.caution for one in surveys if one.caution]
     notes += cautions.notes(series, seen, p, far)
 

@@ -9,14 +9,17 @@ from undercount.data.series import Series, Survey
 from undercount.methods import variants
 from undercount.methods.combined.signals import Observed
 from undercount.solvers import Values
-from undercount.words import day, percent
+from undercount.words import counted, day, percent
 
 COVID_DAYS = pd.Timestamp("2019-12-01"), pd.Timestamp("2023-04-30")
 OTHER_OUTBREAK = "For another outbreak, set combined.calendar=none."
+NOTABLE = 2  # times more infections than the same counts would mean in a rich country
 CONFLICT = 2  # a survey and the estimate differ by this factor, and by more than chance
 
 
-def caveats(series: Series, seen: Observed, p: SimpleNamespace, far: float, used: Sequence[Survey]) -> Iterator[str]:
+def caveats(
+    series: Series, seen: Observed, p: SimpleNamespace, far: float, recording: float, used: Sequence[Survey]
+) -> Iterator[str]:
     s, fitted = seen.signals, not (p.multiplier or p.ifr or p.admitted)
     if series.kind == "own" and not series.country:
         yield (
@@ -30,7 +33,7 @@ def caveats(series: Series, seen: Observed, p: SimpleNamespace, far: float, used
             "Few deaths were recorded before Omicron. The estimate takes that to mean that the virus was kept in "
             "check. If deaths went unrecorded instead, the truth may lie above the whole interval."
         )
-    elif fitted and s.poverty[0] >= 0.5:
+    elif fitted and recording > NOTABLE:
         yield (
             "Countries with this income record few of their cases and deaths. The size of the estimate rests mostly on "
             f"antibody surveys {'here and ' * bool(used)}in similar countries; the counts give its timing."
@@ -61,6 +64,13 @@ def notes(series: Series, seen: Observed, p: SimpleNamespace, far: float) -> Ite
             yield "The data has no vaccinations, so nobody was taken to be vaccinated."
         if series.kind == "own":
             yield f"From December 2021 the infections are taken to be Omicron's. {OTHER_OUTBREAK}"
+
+
+def on_surveys(count: int, factor: float) -> str:
+    change = (
+        f"{'raise' if factor > 1 else 'lower'}{'s' * (count == 1)} the unconfirmed infections by {abs(factor - 1):.0%}"
+    )
+    return f"The {counted(count, 'antibody survey')} of this place {change}, against what its counts alone suggest."
 
 
 def conflicts(surveys: Sequence[Survey], expected: Values) -> list[str]:

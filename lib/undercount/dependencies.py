@@ -39,7 +39,7 @@ def reached(start: Iterable[str], avoiding: tuple[str, ...] = ()) -> set[str]:
 
 def of_paper(paper: str, method: str, all_methods: Iterable[str]) -> list[str]:
     """The paper's notebook, method and printed figures, the code that they import, and what makes their page."""
-    others = (f"{LIB}methods/{other}.py" for other in all_methods if other != method)
+    others = (f"{LIB}methods/{other}{end}" for other in all_methods if other != method for end in (".py", "/"))
     code = reached(
         [f"notebooks/{paper}.py", f"{LIB}methods/{method}.py", f"{LIB}report/site.py"], (f"{LIB}scoring/", *others)
     )

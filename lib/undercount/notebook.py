@@ -16,7 +16,10 @@ from undercount.report.charts import all_methods as plot_methods
 from undercount.report.charts import inputs as plot_inputs
 from undercount.report.charts import surveys as mark_surveys
 from undercount.report.classroom import Panel, bullets, look_for_data, region, say, show, table, title
+from undercount.report.evidence import predictions, swabs
 from undercount.report.ledger import check
+from undercount.report.score_tables import scores as score_table
+from undercount.scoring.scoreboard import committed as scores
 from undercount.words import interval, people, percent
 
 __all__ = [
@@ -44,12 +47,16 @@ __all__ = [
     "plot",
     "plot_inputs",
     "plot_methods",
+    "predictions",
     "printed",
     "region",
     "region_codes",
     "say",
     "scatter",
+    "score_table",
+    "scores",
     "show",
+    "swabs",
     "table",
     "title",
     "tracking_project",

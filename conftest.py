@@ -10,7 +10,7 @@ from undercount.data import sources
 os.environ["UNDERCOUNT_OFFLINE"] = "1"  # no test contacts the network
 os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
 collect_ignore = ["tests/released"]  # tests/test_released.py runs these
-NOTEBOOKS_WITH_DATA = {f"{name}.ipynb" for name in ("hamilton", "noh", "gonzalez", "halem", "comparison")}
+NOTEBOOKS_WITH_DATA = {f"{name}.ipynb" for name in ("hamilton", "noh", "gonzalez", "halem", "comparison", "pandemic")}
 _have_data = cache(sources.available)
 
 

@@ -86,6 +86,14 @@ stages:
       - outputs/notebooks/comparison.html
       - outputs/figures/comparison
 
+  pandemic:
+    cmd: python -m undercount.pipeline notebook pandemic
+    deps: [notebooks/pandemic.py, data, outputs/scoreboard.csv, lib/undercount]
+    outs:
+      - outputs/notebooks/pandemic.ipynb
+      - outputs/notebooks/pandemic.html
+      - outputs/figures/pandemic
+
   reports:
     cmd: python -m undercount.pipeline reports
     deps: [notebooks/report.py, data, outputs/scoreboard.csv, lib/undercount]
@@ -99,6 +107,7 @@ stages:
       - outputs/reproduction.csv
       - outputs/scoreboard.csv
       - outputs/notebooks/comparison.html
+      - outputs/notebooks/pandemic.html
       - outputs/reports
       - lib/undercount/report
     outs: [outputs/index.html, outputs/scoreboard.html]

@@ -47,7 +47,7 @@ def score() -> None:
 
 def notebook(name: str) -> None:
     chosen = settings.read(PARAMS)
-    method = methods.PAPERS.get(name, "combined")
+    method = {taught_in: method for method, taught_in in methods.METHODS.items()}.get(name)
     place = {key: None if value is None else str(value) for key, value in chosen["papers"].get(name, {}).items()}
     site.write_notebook(OUTPUTS, name, {**place, **chosen["assumptions"].get(method, {})})
 

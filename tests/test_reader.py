@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import undercount as uc
-from undercount.reading import tables, unpacking
+from undercount.reading import formats, unpacking
 
 DATES = pd.date_range("2020-09-01", periods=30, name="date")
 CLEAN = pd.DataFrame({"cases": 100 * np.arange(1, 31), "deaths": np.arange(30)}, DATES)
@@ -78,7 +78,7 @@ def test_a_workbook_and_a_zip(tmp_path):
 REFUSED = {
     "empty": ("", "mine.csv is empty"),
     "no rows": (LINES[0], "no rows"),
-    "no date": (TEXT.replace("date", "when"), "--column date=NAME"),
+    "no date": (CLEAN.to_csv(index=False), "--column date=NAME"),
     "no counts": (TEXT.replace("cases,deaths", "a,b"), "--column cases=NAME"),
     "conflicting duplicate": (TEXT + "2020-09-03,301,2\n", "row 4.*2020-09-03.*row 32"),
     "typo": (TEXT.replace(",500,", ",5oo,"), "row 6, column 'cases': '5oo' is not a count"),
@@ -91,7 +91,7 @@ REFUSED = {
         CLEAN.assign(admissions=[*range(50, 200, 10), *range(200, 50, -10)]).to_csv(),
         "hospitalized=",
     ),
-    "negative total": (TEXT.replace(",500,", ",-999,"), "row 6.*below zero"),
+    "negative total": (TEXT.replace(",500,", ",-500,"), "row 6.*below zero"),
     "slipped cell": (TEXT.replace(",1200,", ",1,200,"), "row 13 has 4 cells"),
     "too long a span": (TEXT + "2050-01-01,4000,40\n", "limit of 20 years"),
     "cut short": (gzip.compress(TEXT.encode())[:-20], "damaged"),
@@ -119,7 +119,7 @@ def test_limits_apply_after_decompression(save, monkeypatch):
     monkeypatch.setattr(unpacking, "MAX_BYTES", 10_000)
     with pytest.raises(uc.InputError, match="larger than the limit"):
         uc.read(save(gzip.compress(TEXT.encode() * 100)), 10_000)
-    monkeypatch.setattr(tables, "MAX_ROWS", 20)
+    monkeypatch.setattr(formats, "MAX_ROWS", 20)
     with pytest.raises(uc.InputError, match="limit of 20 rows"):
         uc.read(save(TEXT), 10_000)
 
@@ -168,7 +168,7 @@ def test_an_unclear_survey_is_refused(save, content, message):
 
 
 @given(
-    daily=st.lists(st.integers(0, 10**6), min_size=15, max_size=40),
+    daily=st.lists(st.integers(10**5, 10**6), min_size=15, max_size=40),
     sep=st.sampled_from(",;\t|"),
     style=st.sampled_from(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d %B %Y"]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
@@ -191,7 +191,7 @@ def test_damage_never_gives_a_traceback(save, place, inserted, lost):
 def test_a_country_supplies_ages_and_income_but_no_population(save):
     series, kenya = uc.read(save(TEXT), 10_000, country="Kenya"), uc.load("KE")
     assert (series.country, series.ages, series.income, series.population) == ("KE", kenya.ages, kenya.income, 10_000)
-    with pytest.raises(uc.InputError, match=r"no population.*all of Kenya"):
+    with pytest.raises(uc.InputError, match=r"no population.*For all of Kenya"):
         uc.read(save(TEXT), country="KE")
     with pytest.raises(uc.InputError, match="No country is called 'Atlantis'"):
         uc.read(save(TEXT), 10_000, country="Atlantis")

@@ -13,8 +13,8 @@ from undercount.errors import InputError
 
 EPILOG = """\
 environment:
-  UNDERCOUNT_MIRROR     a folder laid out like data/raw/, tried before any download
-  UNDERCOUNT_OFFLINE=1  forbids downloads
+  UNDERCOUNT_MIRROR     a folder laid out like data/raw/, or its http:// address; tried first
+  UNDERCOUNT_OFFLINE=1  forbids downloads, except from the mirror
   UNDERCOUNT_CACHE      where verified downloads are kept
 
 exit status: 0 done, 1 some regions failed, 2 bad input or usage"""
@@ -87,7 +87,8 @@ def parser() -> argparse.ArgumentParser:
 def _selectors(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("region", nargs="*", metavar="REGION", help="a code (US, BR, US-NY, US-06037, US-NYC, DEMO), a name, or a "
-        "group (us-states, countries, us-counties); with --file, a region of the file")  # fmt: skip
+        "group (us-states, countries, us-counties); with --file, a region of the file, or all "
+        "for their sum")  # fmt: skip
     add("--method", action="append", default=[], metavar="M", help="combined, testing, deaths, admissions or "
         "serosurvey; repeat for several (default: all that the data allows)")  # fmt: skip
     add("--as-of", metavar="DATE", help="use nothing later, surveys included; 'latest' for all there is "
@@ -99,7 +100,7 @@ def _selectors(command: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
     add = command.add_argument_group("your own data").add_argument
-    add("--file", action="append", default=[], metavar="F", help="CSV, TSV, compressed CSV or .xlsx; repeat to merge")
+    add("--file", action="append", default=[], metavar="F", help="CSV, TSV, .xlsx or JSON; repeat to merge")
     add("--population", type=_people, metavar="N", help="unless the file has a population column")
     add("--country", metavar="CODE", help="the country that the place is or lies in, such as KE: it supplies ages, "
         "income and vaccinations, but not the population")  # fmt: skip

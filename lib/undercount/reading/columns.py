@@ -1,70 +1,19 @@
-"""Which of a file's columns is which."""
+"""Which of a table's columns is which."""
 
-import re
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Iterable, Mapping
 
-from undercount.data.regions import plain
+import numpy as np
+
 from undercount.data.repairs import CUMULATIVE
 from undercount.errors import InputError, suggest
+from undercount.reading import cells, dates
 from undercount.reading.tables import Table, listed, quoted
+from undercount.reading.vocabulary import CALENDAR, VOCABULARY, key, name_of
 
-COUNTS = (*CUMULATIVE, *(f"new_{signal}" for signal in CUMULATIVE), "hospitalized")
+COUNTS = (*CUMULATIVE, *(f"new_{signal}" for signal in CUMULATIVE), "hospitalized", "vaccinated", "new_vaccinated")
 NAMES = ("date", "region", "population", *COUNTS)
-
-_NOUNS = {
-    "cases": "cases case confirmed confirmedcases casesconfirmed positive positives positivecases positivetests "
-    "reportedcases casecount covidcases covid19cases",
-    "tests": "tests test tested testing testresults testsperformed testsdone peopletested testcount",
-    "deaths": "deaths death dead deceased fatalities deathcount confirmeddeaths coviddeaths covid19deaths",
-    "admissions": "admissions admitted hospitaladmissions hospadmissions",
-}
-_TOTAL = ("total{}", "{}total", "cumulative{}", "{}cumulative", "cum{}", "{}cum", "{}todate", "cumulative{}total")
-_DAILY = ("new{}", "{}new", "daily{}", "{}daily", "dailynew{}", "newdaily{}", "{}increase", "{}perday", "weekly{}")
-_OTHERS = {
-    "date": "date dates day datum fecha data reportdate reportingdate reporteddate datereported daterep dateofreport "
-    "dateofinterest asof asofdate weekending weekendingdate weekend datetime timestamp time",
-    "population": "population pop totalpopulation populationsize inhabitants residents",
-    "hospitalized": "hospitalized hospitalised occupancy hospitaloccupancy inhospital inpatients hosppatients "
-    "currentlyhospitalized currentlyhospitalised hospitalizedcurrently hospitalcases patientsinhospital",
-}
-# From the smallest to the largest, then the codes that stand in when no name is given.
-PLACES: tuple[str, ...] = (
-    "place",
-    "location",
-    "locationname",
-    "area",
-    "areaname",
-    "regionname",
-    "town",
-    "city",
-    "municipality",
-)
-PLACES += ("borough", "district", "county", "countyname", "province", "provincestate", "state", "statename")
-PLACES += ("jurisdiction", "country", "countryname", "countryregion", "entity")
-CODES = ("fips", "countyfips", "fipscode", "areacode", "regioncode", "isocode", "countrycode")
-_SIGNAL_LIKE = re.compile(r"case|test|death|admis|hospitali|confirmed|positive")
-
-
-def _aliases() -> dict[str, str]:
-    found = {alias: name for name, aliases in _OTHERS.items() for alias in aliases.split()}
-    for signal, nouns in _NOUNS.items():
-        found |= dict.fromkeys(nouns.split(), signal)
-        # Alone, 'hospitalizations' may be admissions or occupancy; 'new' or 'cumulative' settles it.
-        unsure = ["hospitalizations", "hospitalisations", "hospitalized", "hospitalised"] * (signal == "admissions")
-        for noun in [*nouns.split(), *unsure]:
-            found |= {form.format(noun): signal for form in _TOTAL if noun not in unsure or "cum" in form}
-            found |= {form.format(noun): f"new_{signal}" for form in _DAILY if noun not in unsure or "new" in form}
-    return found
-
-
-ALIASES = _aliases()
-
-
-@lru_cache(maxsize=4096)
-def key(header: str) -> str:
-    """A column's name without its case, spaces and punctuation."""
-    return plain(header.replace("%", " percent ")).replace(" ", "")
+PLACES, CODES = (tuple(VOCABULARY["labels"][kind].split()) for kind in ("names", "codes"))
+Found = dict[str, int]  # the column for each of our names
 
 
 def signal_of(name: str) -> str:
@@ -85,29 +34,31 @@ def checked(mapping: Mapping[str, str] | None) -> dict[str, str]:
 
 
 def is_known(header: str, mapping: Mapping[str, str]) -> bool:
-    name = key(header)
-    return (
-        name in ALIASES
-        or name in ("region", *PLACES, *CODES)
-        or header in mapping.values()
-        or (bool(name) and name in map(key, mapping.values()))
-    )
+    """Whether a cell might be a column's name, by which the header is found."""
+    if header in mapping.values() or (mapping and key(header) in set(map(key, mapping.values())) - {""}):
+        return True
+    if not header or header[0].isdigit():
+        return False
+    name = name_of(header)
+    plain = {*CALENDAR, "start", "end", "report", "filler", "code", "part", "grouping", "metric", "value", "mmwr"}
+    understood = not name.besides(plain | {"country", "state", "area", "place"}) and name.besides({"filler"})
+    return bool(name.is_clear or name.is_population or understood)
 
 
 def position(table: Table, header: str) -> int | None:
     """Where the column of this name is: spelt exactly so if there is one, else but for case and punctuation."""
     found = [column for column, text in enumerate(table.header) if text == header]
     found = found or [column for column, text in enumerate(table.header) if key(text) == key(header) != ""]
-    if any((table.cells[:, column] != table.cells[:, found[0]]).any() for column in found[1:]):
+    if _differ(table, found):
         raise InputError(f"{table.file} has {len(found)} columns named {quoted(header)}. Rename or remove all but one.")
     return found[0] if found else None
 
 
-def positions(table: Table, headers: Mapping[str, str]) -> dict[str, int]:
+def positions(table: Table, headers: Mapping[str, str]) -> Found:
     return {name: column for name, header in headers.items() if (column := position(table, header)) is not None}
 
 
-def overridden(found: dict[str, int], mapped: dict[str, int]) -> dict[str, int]:
+def overridden(found: Found, mapped: Found) -> Found:
     """The user's word replaces whatever else was found for that signal, or in that column."""
     taken = set(map(signal_of, mapped))
     return {
@@ -115,60 +66,143 @@ def overridden(found: dict[str, int], mapped: dict[str, int]) -> dict[str, int]:
     } | mapped
 
 
-def recognise(table: Table, mapped: dict[str, int]) -> dict[str, int]:
-    """The column for each of our names, the region's apart."""
-    candidates: dict[str, list[int]] = {}
-    for column, header in enumerate(table.header):
-        if (name := ALIASES.get(key(header))) and name not in mapped and column not in mapped.values():
-            candidates.setdefault(name, []).append(column)
-    found = {}
-    for name, columns in candidates.items():
-        if signal_of(name) in map(signal_of, mapped):
+def free(table: Table, used: Iterable[int]) -> list[int]:
+    return sorted(set(range(len(table.header))) - set(used))
+
+
+def date_column(table: Table, mapped: Found) -> int | None:
+    """Of the columns that hold dates: days before weeks, one that varies before a stamp, and then by its name."""
+    if "date" in mapped:
+        return mapped["date"]
+    ranks = {}
+    for column in free(table, mapped.values()):
+        name = name_of(table.header[column])
+        named = name.says("date", "week", "month") and not name.signal
+        sample = table.sample(column)[:40]
+        kinds = [dates.kind_of(text) for text in sample if named or dates.looks_like_date(text)]
+        if name.is_part or name.is_place or sum(map(bool, kinds)) <= len(sample) / 2:
             continue
-        columns = [column for column in columns if key(table.header[column]) == key(name)] or columns
-        if any((table.cells[:, column] != table.cells[:, columns[0]]).any() for column in columns[1:]):
-            headers = [table.header[column] for column in columns]
-            remedy = f"Choose one, as in --column {name}={quoted(headers[0])}"
-            raise InputError(
-                f"{table.file}: the columns {listed(headers)} could each be {name}. "
-                f"{remedy if len(set(headers)) > 1 else 'Rename or remove all but one'}."
-            )
-        found[name] = columns[0]
-    return found | mapped
+        if "day" in kinds or named or not any(map(cells.is_number, sample)):
+            strange = len(name.besides({*CALENDAR, "end", "report", "filler"}))
+            exact = key(table.header[column]) == "date"
+            ranks[column] = ("day" not in kinds, len(sample) == 1, not exact, name.says("stamp"), not named, strange)
+    return _best(table, "date", ranks) if ranks else None
 
 
-def place_columns(table: Table, found: dict[str, int]) -> list[int]:
-    """The columns that together name a row's region: Washington County is in thirty states."""
-    free = {key(header): column for column, header in enumerate(table.header) if column not in found.values()}
-    if "region" in found:
-        return [found["region"]]
-    for names in (("region",), PLACES, CODES):
-        columns = [free[name] for name in names if name in free and any(table.cells[:, free[name]])]
-        varied = [column for column in columns if len(set(table.cells[:, column]) - {""}) > 1]
-        if columns:
-            return (varied or columns)[: 1 if names is CODES or not varied else None]
-    return []
+def counts(table: Table, mapped: Found) -> Found:
+    """The column for each count. A name that does not say daily or total stands as a total, until its shape is seen."""
+    names = {column: name_of(table.header[column]) for column in free(table, mapped.values())}
+    names = {n: name for n, name in names.items() if name.signal and not name.says("rate") and _may_count(table, n)}
+    clear = {column: name for column, name in names.items() if name.is_clear}
+    mapped_counts = {signal_of(name) for name in mapped if name in COUNTS}
+    # Names that may stand for a part of the count, or for its average, are a last resort.
+    names = clear if clear or mapped_counts else names
+    plain = mapped_counts or any(not name.says("aside") for name in clear.values())
+    found = {}
+    for signal in dict.fromkeys(name.signal for name in names.values() if name.signal not in mapped_counts):
+        rivals = {column: name for column, name in names.items() if name.signal == signal}
+        doubts = {n: (name.says("average", "rolling"), name.says("aside")) for n, name in rivals.items()}
+        by_form: dict[str, dict[int, tuple[int, ...]]] = {}
+        for column, name in rivals.items():
+            if doubts[column] == min(doubts.values()):
+                exact = key(table.header[column]) in (signal, f"new{signal}")
+                weak = name.says("weak") or (signal == "cases" and not name.says("cases"))
+                rank = (not exact, weak, name.says("weekly"), len(name.besides({"filler"})))
+                by_form.setdefault(name.form * (signal != "hospitalized"), {})[column] = rank
+        form = _form_to_use(table, {form: min(ranks, key=ranks.__getitem__) for form, ranks in by_form.items()})
+        ours = f"new_{signal}" if form == "daily" else str(signal)
+        try:
+            found[ours] = _best(table, ours, by_form[form])
+        except InputError:
+            if not (plain and (signal == "vaccinated" or min(doubts.values())[1])):  # the file can do without it
+                raise
+    return found | {name: column for name, column in mapped.items() if name in COUNTS}
 
 
-def require(table: Table, found: dict[str, int]) -> None:
+def recognise(table: Table, mapped: Found) -> Found:
+    """The column for each of our names, the region's apart."""
+    found = counts(table, mapped) | mapped
+    date = date_column(table, found)
+    if date is None and (named := position(table, "date")) is not None and named not in found.values():
+        date = named  # its cells will be complained of
+    found |= {} if date is None else {"date": date}
+    people = [column for column in free(table, found.values()) if name_of(table.header[column]).is_population]
+    if people and "population" not in found:
+        ranks = {n: (key(table.header[n]) != "population", not key(table.header[n]).isalpha()) for n in people}
+        found["population"] = _best(table, "population", ranks)
+    require(table, found)
+    return found
+
+
+def require(table: Table, found: Found) -> None:
+    if not len(table.rows):
+        raise InputError(f"{table.file} has a header but no rows of data. Add them under it.")
     held = " ".join([f"Its columns are {listed(table.header)}.", *(r for r in table.remarks if "--encoding" in r)])
     if "date" not in found:
         raise InputError(
-            f"{table.file} has no date column. {held} It needs a header and one row a date; "
-            "if the column has another name, give --column date=NAME."
+            f"{table.file} has no date column. {held} It needs a header and a date, with its year, on each row; "
+            "if a column holds them, give --column date=NAME."
         )
-    if not found.keys() & set(COUNTS):
+    counted = [table.header[column] for name, column in found.items() if name in COUNTS]
+    rates = [header for header in counted or table.header if name_of(header).says("rate") and name_of(header).signal]
+    if rates:
         raise InputError(
-            f"{table.file} has no column of counts. {held} Name one {', '.join(COUNTS)}, "
-            "or say which it is, as in --column cases=NAME."
+            f"{table.file}: {listed(rates)} must be rates, to judge by the name, and a rate is not a count. "
+            "Multiply by the population to get numbers of people, and name the column for those, as in cases."
+        )
+    if not counted:
+        raise InputError(
+            f"{table.file} has no column of counts. {held} Say which it is, as in --column cases=NAME for a running "
+            "total or --column new_cases=NAME for daily counts. If the table is of one count, with a column for each "
+            f"place or date, give the file's name instead, as in --column cases={quoted(table.file)}."
         )
 
 
-def passed_over(table: Table, used: list[int]) -> list[str]:
-    """A remark on columns that were not read, although they seem to hold counts."""
-    spare = [header for column, header in enumerate(table.header) if column not in used]
-    alike = [header for header in spare if _SIGNAL_LIKE.search(key(header)) or suggest(key(header), _SPELLINGS)]
-    return [f"{table.file}: did not use {listed(alike)}. To use a column, name it with --column."] if alike else []
+def measures(table: Table, used: Iterable[int]) -> list[int]:
+    """The other columns of numbers, less those that only number a row's date, place or person."""
+    names = {column: name_of(table.header[column]) for column in free(table, used)}
+    labels = {n for n, name in names.items() if name.is_place or name.is_part or name.says("code", *CALENDAR)}
+    return [n for n, name in names.items() if (name.signal or n not in labels) and cells.holds_numbers(table, n)]
 
 
-_SPELLINGS = [key(name) for name in COUNTS]
+def _may_count(table: Table, column: int) -> bool:
+    """Words, such as yes and no, count nothing. Vaccinations are used only if every cell is sound."""
+    if name_of(table.header[column]).signal == "vaccinated":
+        try:
+            return not cells.parse_counts(table, [column], suppressed=True).bad.any()
+        except InputError:
+            return False
+    ours = key(table.header[column]) in map(key, COUNTS)  # then a cell with a digit will be complained of
+    return cells.holds_numbers(table, column) or (
+        ours and any(text[0] in "=0123456789" for text in table.sample(column))
+    )
+
+
+def _form_to_use(table: Table, columns: Found) -> str:
+    """One column is enough: a total rather than daily counts, unless it is much the emptier."""
+    if len(columns) == 1:
+        return next(iter(columns))
+    values = {form: cells.parse_counts(table, [column], ".").values for form, column in columns.items()}
+    filled = {form: np.sum(~np.isnan(numbers)) for form, numbers in values.items()}
+    largest = {form: np.nanmax(numbers, initial=0) for form, numbers in values.items()}
+    bare_is_total = (
+        "" in columns and key(table.header[columns[""]]) in COUNTS and largest[""] > max(largest.values()) / 2
+    )
+    total = "" if bare_is_total or "total" not in columns else "total"
+    return "daily" if "daily" in columns and filled[total] < filled["daily"] / 2 else total
+
+
+def _best(table: Table, name: str, ranks: Mapping[int, tuple[int, ...]]) -> int:
+    columns = [column for column, rank in ranks.items() if rank == min(ranks.values())]
+    if _differ(table, columns):
+        headers = [table.header[column] for column in columns]
+        remedy = f"Choose one, as in --column {name}={quoted(headers[0])}"
+        raise InputError(
+            f"{table.file}: the columns {listed(headers)} could each be {name}. "
+            f"{remedy if len(set(headers)) > 1 else 'Rename or remove all but one'}."
+        )
+    return columns[0]
+
+
+def _differ(table: Table, columns: list[int]) -> bool:
+    return any((table.texts(column) != table.texts(columns[0])).any() for column in columns[1:])

@@ -1,9 +1,8 @@
 """Finding, among the regions of a user's file, the ones that a name or code means."""
 
 import hashlib
-import os
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from undercount.data import regions, sources
@@ -15,9 +14,10 @@ from undercount.reading.tables import listed, quoted
 class Labels:
     """A file's regions by their keys, each with its place if the file is a tracker's."""
 
-    def __init__(self, places: Mapping[str, Region | None], file: str) -> None:
+    def __init__(self, places: Mapping[str, Region | None], aliases: Mapping[str, Iterable[str]], file: str) -> None:
         self.places, self.file = places, file
         self.by_name: dict[str, dict[str, None]] = defaultdict(dict)
+        self.aliases = aliases
         for key, place in places.items():
             for name in (key, county_code(key) or "", *((place.name, *place.aliases) if place else ())):
                 if plain(name):
@@ -31,12 +31,12 @@ class Labels:
         larger = [key for key in found if (place := self.places[key]) is None or place.kind != "county"]
         if found:
             return larger or found
+        if found := [key for key, names in self.aliases.items() if plain(text) in map(plain, names)]:
+            return found
         return list({key: None for name in _other_names(text) for key in self.by_name.get(plain(name), ())})
 
     def pick(self, text: str) -> list[str]:
         """The one region that a text names, or the members of a group such as us-states."""
-        if not isinstance(text, str):
-            raise InputError(f"A region is text, such as '06037', not {text!r}.")
         found = self.matches(text)
         if not found and (kind := regions.GROUPS.get(text.strip().lower())):
             members = [key for key, place in self.places.items() if place and place.kind == kind]
@@ -75,7 +75,7 @@ def _other_names(text: str) -> tuple[str, ...]:
 
 
 def _catalogue_at_hand() -> bool:
-    folders = [sources.store(), *map(Path, filter(None, [os.environ.get("UNDERCOUNT_MIRROR")]))]
+    folders = [folder for folder in (sources.store(), sources.mirror()) if isinstance(folder, Path)]
     copies = [copy for folder in folders if (copy := folder / regions.LOOKUP).is_file()]
     return any(
         hashlib.sha256(copy.read_bytes()).hexdigest() == sources.pins()[regions.LOOKUP]["sha256"] for copy in copies

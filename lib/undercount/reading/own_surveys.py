@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 from undercount.data.repairs import Values
 from undercount.data.series import Assay, Survey, wilson
 from undercount.errors import InputError
-from undercount.reading import cells, columns, records
+from undercount.reading import cells, columns, dates, records
 from undercount.reading.cells import Style
 from undercount.reading.tables import Mask, Table, listed
+from undercount.reading.vocabulary import key
 
 _SHARES = {
     "seroprevalence": "seroprevalence prevalence share proportion reading",
@@ -38,7 +39,7 @@ _ALIASES = {alias: name for name, aliases in _OTHERS.items() for alias in aliase
 
 
 def is_known(header: str) -> bool:
-    return columns.key(header) in _ALIASES
+    return key(header) in _ALIASES
 
 
 def surveys_by_region(table: Table, assay: Assay, style: Style) -> tuple[dict[str, list[Survey]], list[str]]:
@@ -51,7 +52,7 @@ def surveys_by_region(table: Table, assay: Assay, style: Style) -> tuple[dict[st
     table = records.dated_rows(table, {"date": found.get("start", 0), **found}).aligned(found.values())
     middle, end = _dates(table, found, style)
     reading, low, high = _readings(table, found, style)
-    labels = table.cells[:, found["region"]] if "region" in found else np.full(len(middle), "", object)
+    labels = table.texts(found["region"]) if "region" in found else np.full(len(middle), "", object)
     _refuse(table, (labels == "") & any(labels), "the region is missing. Name it on every row")
     surveys: dict[str, dict[Survey, None]] = {}
     for row in np.argsort(middle, kind="stable"):
@@ -96,9 +97,9 @@ def assay_curve(table: Table, style: Style) -> tuple[Assay, list[str]]:
 def _recognise(table: Table) -> dict[str, int]:
     found: dict[str, int] = {}
     for column, header in enumerate(table.header):
-        if name := _ALIASES.get(columns.key(header)):
-            if name in found and "region" in (columns.key(header), columns.key(table.header[found[name]])):
-                found[name] = column if columns.key(header) == "region" else found[name]
+        if name := _ALIASES.get(key(header)):
+            if name in found and "region" in (key(header), key(table.header[found[name]])):
+                found[name] = column if key(header) == "region" else found[name]
             elif name in found:
                 both = listed([table.header[found[name]], header])
                 raise InputError(f"{table.file}: the columns {both} could each be {name}. Rename or remove one.")
@@ -111,8 +112,10 @@ def _dates(table: Table, found: dict[str, int], style: Style) -> tuple[NDArray[n
     """The middle and the end of collection. All the date columns together settle day against month."""
     names = [name for name in ("start", "date", "end") if name in found]
     held = [found[name] for name in names]
-    days = cells.parse_dates(
-        table.cells[:, held].ravel(), lambda cell: table.at(cell // len(held), held[cell % len(held)]), style.date_order
+    days = dates.parse_dates(
+        np.column_stack([table.texts(column) for column in held]).ravel(),
+        lambda cell: table.at(cell // len(held), held[cell % len(held)]),
+        style.date_order,
     ).sound()
     days = days.reshape(-1, len(held))
     _refuse(
@@ -150,7 +153,7 @@ def _readings(table: Table, found: dict[str, int], style: Style) -> tuple[Values
 
 
 def _in_percent(header: str) -> bool:
-    return "percent" in columns.key(header) or "pct" in columns.key(header)
+    return "percent" in key(header) or "pct" in key(header)
 
 
 def _shares(table: Table, column: int, percent: bool = False) -> Values:

@@ -6,23 +6,26 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from undercount.data import background
+from undercount.data import audit, background
 from undercount.data.regions import Region
 from undercount.data.series import LASTING, Series, Survey
 from undercount.errors import DataUnavailable, InputError, TooLittleData, suggest
 from undercount.reading import columns as headers
-from undercount.reading import own_surveys
-from undercount.reading.cells import MAX_YEARS, Style
+from undercount.reading import faults, layouts, own_surveys, understanding
+from undercount.reading.cells import Style
+from undercount.reading.dates import MAX_YEARS, Days
+from undercount.reading.formats import Known, read_table
 from undercount.reading.labels import Labels
-from undercount.reading.records import Record, check_regions, own_records
-from undercount.reading.tables import Known, Table, listed, quoted, read_table
-from undercount.reading.trackers import tracker_records
+from undercount.reading.places import ALL, check_regions
+from undercount.reading.records import Record, Request, own_records
+from undercount.reading.tables import Table, listed, quoted
+from undercount.reading.trackers import tracker_of
 
 File = str | os.PathLike[str]
 
@@ -40,22 +43,23 @@ def read(
     encoding: str | None = None,
     country: str | None = None,
 ) -> Series:
-    """One region from a CSV or .xlsx file, or from several that are merged by region and date.
+    """One region from a CSV, .xlsx or JSON file, or from several that are merged by region and date.
 
     population  the number of people, unless the file or the catalogue gives it
-    region      which region, if the file holds several: its label, code or name
+    region      which region, if the file holds several: its label, code or name, or "all" for their sum
     columns     our names for the file's columns, as in {"cases": "Fälle"}
     surveys     a file of antibody surveys; `assay` is a file of their test's sensitivity by day
     date_order  "dmy" or "mdy", and `decimal` "." or ",", where the file itself does not settle them
     encoding    the code page of a file that is not Unicode, such as "cp1251"
     country     the country that the place is or lies in, such as "KE": it supplies ages, income and vaccinations
     """
-    files = _Files(file, headers.checked(columns), Style(date_order, decimal, encoding), _country(country))
-    keys = files.chosen(() if region is None else [region])
+    style, wanted = Style(date_order, decimal, encoding), () if region is None else (region,)
+    files = _Files(file, Request(headers.checked(columns), style, wanted, population, _country(country)))
+    keys = files.chosen()
     if len(keys) > 1:
         raise InputError(
             f"{files.names} holds {len(keys):,} regions: {files.labels.show(keys)}. "
-            "Choose one with region=, or read them all with read_all."
+            f"Choose one with region=, sum them with region={ALL!r}, or read them all with read_all."
         )
     [result] = files.series(keys, population, surveys, assay).values()
     if isinstance(result, InputError):
@@ -77,8 +81,9 @@ def read_all(
     country: str | None = None,
 ) -> dict[str, Series | InputError]:
     """Every region, or those in `regions`, as `read` gives it. A region with a fault has the error for its value."""
-    files = _Files(file, headers.checked(columns), Style(date_order, decimal, encoding), _country(country))
-    return files.series(files.chosen([regions] if isinstance(regions, str) else regions), population, surveys, assay)
+    style, wanted = Style(date_order, decimal, encoding), (regions,) if isinstance(regions, str) else tuple(regions)
+    files = _Files(file, Request(headers.checked(columns), style, wanted, population, _country(country)))
+    return files.series(files.chosen(), population, surveys, assay)
 
 
 @dataclass(frozen=True)
@@ -90,27 +95,24 @@ class _Surveyed:
 class _Files:
     """The files of one call, read and grouped by region."""
 
-    def __init__(
-        self, file: File | Sequence[File], mapping: dict[str, str], style: Style, country: Region | None
-    ) -> None:
-        self.style, self.country = style, country
+    def __init__(self, file: File | Sequence[File], request: Request) -> None:
+        self.style, self.country, self.wanted = request.style, request.country, request.regions
         self.checksums: dict[str, str] = {}
         paths = list(file) if isinstance(file, Sequence) and not isinstance(file, str | bytes) else [file]
         if not paths:
             raise InputError("No file was given. Name one with --file.")
-        tables = [self._open(path, partial(headers.is_known, mapping=mapping)) for path in paths]
+        if odd := [text for text in self.wanted if not isinstance(text, str)]:
+            raise InputError(f"A region is text, such as '06037', not {odd[0]!r}.")
+        tables = [self._open(path, partial(headers.is_known, mapping=request.mapping)) for path in paths]
         self.names = " with ".join(self.checksums)
-        _check_mapping(tables, mapping, self.names)
-        records = [
-            record
-            for table in tables
-            for record in tracker_records(table, mapping, style) or own_records(table, mapping, style)
-        ]
+        plain = [table if tracker_of(table) else layouts.reshaped(table, request.mapping) for table in tables]
+        _check_mapping([*plain, *tables], request.mapping, self.names)
+        records = [record for table in plain for record in (tracker_of(table) or own_records)(table, request)]
         self.unlabelled = not any(record.region for record in records)
         self.records = _by_region(records)
         check_regions(len(self.records), self.names)
         places = {key: next((r.place for r in group if r.place), None) for key, group in self.records.items()}
-        self.labels = Labels(places, self.names)
+        self.labels = Labels(places, {key: group[0].aliases for key, group in self.records.items()}, self.names)
 
     def _open(self, file: object, known: Known) -> Table:
         if not isinstance(file, str | os.PathLike):
@@ -122,8 +124,8 @@ class _Files:
             name = f"{table.file} ({copies})"
         return table
 
-    def chosen(self, wanted: Iterable[str]) -> list[str]:
-        picked = list(dict.fromkeys(key for text in wanted for key in self.labels.pick(text)))
+    def chosen(self) -> list[str]:
+        picked = list(dict.fromkeys(key for text in self.wanted for key in self.labels.pick(text)))
         return picked or [key for key, group in self.records.items() if not all(r.on_request for r in group)]
 
     def series(
@@ -134,7 +136,7 @@ class _Files:
         results: dict[str, Series | InputError] = {}
         for key in keys:
             try:
-                results[key] = _described(self._one(key, population, surveyed), self.labels.places[key], self.country)
+                results[key] = self._one(key, population, surveyed)
             except InputError as error:
                 if len(self.records) == 1:
                     raise
@@ -147,29 +149,30 @@ class _Files:
             if record.fault:
                 raise record.fault
         name = place.name if place else key
-        people, about_people = _population(records, population, name)
-        reported, about_rows = _merge(records, name)
-        remarks = [*(text for record in records for text in record.remarks), *about_rows, *about_people]
-        return Series(
-            key,
-            name,
-            people,
-            reported,
-            place.kind if place else "own",
-            tuple(sorted(surveyed.surveys.get(key, ()), key=lambda survey: survey.date)),
-            remarks=tuple(dict.fromkeys([*remarks, *surveyed.remarks])),
-            sources=dict(self.checksums),
-        )
+        known = next((record.known for record in records if record.known), None)
+        people, about_people = _population(records, population, name, known)
+        where = partial(_where, records, name if len(self.records) > 1 else "")
+        days, counts, about_rows = _merge(records, name)
+        # The trackers' oddities are real revisions, and are left to the repairs, as in the pinned sources.
+        days, counts, about_faults = faults.mended(days, counts, where, revised=place is not None)
+        about_faults += faults.drop_odd_vaccinations(counts, people, self.names)
+        told = [text for record in records for text in record.remarks]
+        remarks = [*told, understanding.of_counts(name, days, counts), *about_people, *about_rows, *about_faults]
+        remarks.sort(key=lambda text: not text.startswith(understanding.OPENING))
+        index, names = _axes(days.tobytes(), *counts)
+        reported = pd.DataFrame(np.array(list(counts.values())).T, index.view(), names.view())
+        surveys = tuple(sorted(surveyed.surveys.get(key, ()), key=lambda survey: survey.date))
+        kind, notes = place.kind if place else "own", tuple(dict.fromkeys([*remarks, *surveyed.remarks]))
+        series = Series(key, name, people, reported, kind, surveys, remarks=notes, sources=dict(self.checksums))
+        return _described(audit.checked(series, where), place or known, self.country)
 
     def _check_population(self, keys: list[str], population: object) -> None:
         if population is None:
             every = [record for group in self.records.values() for record in group]
-            if not any(record.population or record.fault for record in every):
-                remedy = "Give --population" if len(keys) == 1 else "Name one region and give --population"
-                whole = self.country and self.country.population
-                hint = (
-                    f" If it covers all of {self.country.name}, that is {whole:.0f}." if self.country and whole else ""
-                )
+            if not any(record.population or record.fault or record.known for record in every):
+                remedy = "Give --population" if len(keys) == 1 else f"Name one region, or {ALL}, and give --population"
+                whole = self.country
+                hint = f" For all of {whole.name}, it is {whole.population:.0f}." if whole and whole.population else ""
                 raise InputError(f"{self.names} gives no population. {remedy}, or add a column named population.{hint}")
         elif (
             isinstance(population, bool)
@@ -182,7 +185,7 @@ class _Files:
         elif len(keys) > 1:
             raise InputError(
                 f"--population is one number, but {self.names} holds {len(keys):,} regions: {self.labels.show(keys)}. "
-                "Name one of them, or give their populations in a column named population."
+                f"Name one of them, or {ALL} for their sum; or give their populations in a column named population."
             )
 
     def _surveys(self, keys: list[str], surveys: File | None, assay: File | None) -> _Surveyed:
@@ -249,11 +252,14 @@ def _by_region(records: list[Record]) -> dict[str, list[Record]]:
     return grouped
 
 
-def _population(records: list[Record], given: float | None, name: str) -> tuple[float, list[str]]:
+def _population(records: list[Record], given: float | None, name: str, known: Region | None) -> tuple[float, list[str]]:
     stated = {record.population: record.file for record in records if record.population}
     if given is not None:
         others = [people for people in stated if not math.isclose(people, given)]
         return float(given), [f"The population given, {float(given):,.0f}, replaces {n:,.0f}." for n in others]
+    if not stated and known and known.population:
+        remark = f"{quoted(name)} as {known.name} ({known.code}), and took its population of {known.population:,.0f}"
+        return known.population, [f"{understanding.OPENING}{remark} from the pinned sources; --population replaces it."]
     if not stated:
         raise TooLittleData(
             f"{records[0].file}, row {records[0].rows[0]}: no population is known for {quoted(name)}. "
@@ -269,14 +275,16 @@ def _population(records: list[Record], given: float | None, name: str) -> tuple[
     return used, [f"The files differ on the population; {used:,.0f} was used."] * (least < most)
 
 
-def _merge(records: list[Record], name: str) -> tuple[pd.DataFrame, list[str]]:
+def _merge(records: list[Record], name: str) -> tuple[Days, faults.Counts, list[str]]:
     """One row a date. Rows may repeat or complete each other, but not disagree."""
-    days = np.unique(np.concatenate([record.days for record in records]))
+    days = records[0].days
+    tidy = len(records) == 1 and (np.diff(days.view(np.int64)) > 0).all()
+    days = days if tidy else np.unique(np.concatenate([record.days for record in records]))
     files = " with ".join(dict.fromkeys(record.file for record in records))
     if (days[-1] - days[0]).astype(int) > MAX_YEARS * 365.25:
         raise InputError(f"{files} runs from {days[0]} to {days[-1]}, past the limit of {MAX_YEARS} years. Keep less.")
-    merged = {}
-    for column in headers.COUNTS:
+    merged = records[0].counts if tidy else {}
+    for column in () if tidy else headers.COUNTS:
         if holders := [record for record in records if column in record.counts]:
             values = np.concatenate([record.counts[column] for record in holders])
             slots = np.searchsorted(days, np.concatenate([record.days for record in holders]))
@@ -290,7 +298,7 @@ def _merge(records: list[Record], name: str) -> tuple[pd.DataFrame, list[str]]:
     if not merged:
         raise TooLittleData(f"{files} has dates for {quoted(name)}, but every count is empty. Fill them in.")
     remarks = []
-    for record in records:
+    for record in () if tidy else records:
         steps = np.diff(record.days).astype(int)
         if (steps < 0).any():
             remarks.append(f"{record.file}: the rows were sorted by date.")
@@ -299,7 +307,18 @@ def _merge(records: list[Record], name: str) -> tuple[pd.DataFrame, list[str]]:
     for column in merged:
         if f"new_{column}" in merged and len(records) > 1:
             remarks.append(f"{files} gives both {column} and new_{column}; only the running total is used.")
-    return pd.DataFrame(merged, pd.DatetimeIndex(days.astype("datetime64[ns]"), name="date")), remarks
+    return days, {column: merged[column] for column in headers.COUNTS if column in merged}, remarks
+
+
+@lru_cache(maxsize=8)
+def _axes(days: bytes, *names: str) -> tuple[pd.Index, pd.Index]:
+    """These are most of the cost of a region's frame, and a file's regions tend to share them."""
+    return pd.DatetimeIndex(np.frombuffer(days, "datetime64[D]").astype("datetime64[ns]"), name="date"), pd.Index(names)
+
+
+def _where(records: list[Record], name: str, day: np.datetime64) -> str:
+    rows = [f"{r.file}, row {r.rows[np.argmax(r.days == day)]}" for r in records if day in r.days]
+    return " and ".join(rows[:2]) + f" ({name})" * bool(name)
 
 
 def _clash(records: list[Record], column: str, day: np.datetime64, name: str) -> InputError:

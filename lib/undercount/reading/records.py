@@ -1,21 +1,39 @@
-"""A table with one row a date, split into each region's record."""
+"""A table with a date on each row, as each region's record."""
 
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from undercount.data.regions import Region, county_code
-from undercount.data.repairs import CUMULATIVE, SMALL, Values
+from undercount.data.regions import Region
+from undercount.data.repairs import CUMULATIVE, Values
 from undercount.errors import InputError
-from undercount.reading import cells, columns
+from undercount.reading import cells, columns, dates, faults, forms, gazetteer, parts, understanding
 from undercount.reading.cells import Style
-from undercount.reading.tables import Table, Texts, quoted
+from undercount.reading.columns import COUNTS, Found
+from undercount.reading.places import Place, Places
+from undercount.reading.rows import Rows
+from undercount.reading.tables import Codes, Table
+from undercount.reading.vocabulary import VOCABULARY
 
-MAX_REGIONS = 20_000
-_TOTAL = re.compile(r"(grand |sub)?(totals?|totale|totaal|sum|summe|gesamt|average|mean)\b", re.IGNORECASE)
+STEPS = (faults.without_codes, faults.with_dates_mended, forms.latest_updates, forms.settled, faults.with_suppressed,
+         forms.without_overlap)  # fmt: skip
+_FOOTER = re.compile(VOCABULARY["cells"]["footer"], re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user has said of the files, and wants from them."""
+
+    mapping: dict[str, str]
+    style: Style
+    regions: tuple[str, ...] = ()
+    population: object = None
+    country: Region | None = None
 
 
 @dataclass
@@ -24,125 +42,142 @@ class Record:
 
     region: str  # empty if the file does not say
     file: str
-    days: NDArray[np.datetime64]
+    days: dates.Days
     rows: NDArray[np.int64]
     counts: dict[str, Values]
     population: float | None = None
     fault: InputError | None = None
     remarks: list[str] = field(default_factory=list)
-    # The rest is known only of the public trackers.
-    place: Region | None = None
     on_request: bool = False  # it overlaps other regions, so a batch leaves it out
+    aliases: tuple[str, ...] = ()
+    place: Region | None = None  # in a tracker's file: it gives the region its code
+    known: Region | None = None  # in any other: what the label was taken for
 
 
-def own_records(table: Table, mapping: dict[str, str], style: Style) -> list[Record]:
-    mapped = columns.positions(table, mapping)
-    found = columns.recognise(table, mapped)
-    columns.require(table, found)
-    for signal in CUMULATIVE:
-        if {signal, f"new_{signal}"} <= found.keys():  # one is enough, and the fuller one is the better
-            filled = {name: sum(map(bool, table.cells[:, found[name]])) for name in (f"new_{signal}", signal)}
-            del found[signal if filled[signal] < filled[f"new_{signal}"] / 2 else f"new_{signal}"]
-    table = dated_rows(table, found)
-    places = columns.place_columns(table, found)
-    records = split(table.noting(*columns.passed_over(table, [*found.values(), *places])), found, places, style)
-    for name, column in found.items():
-        if name in columns.COUNTS:
-            _check_signs(records, name, table.header[column])
-            if name not in mapped:
-                _check_meaning(records, name, table.header[column])
+def own_records(table: Table, request: Request) -> list[Record]:
+    mapped = columns.positions(table, request.mapping)
+    reading = Reading(table, columns.recognise(table, mapped), mapped, request.style)
+    places = reading.offered(request.regions)
+    one_population = request.population is not None and not request.regions and "population" not in reading.rows.found
+    if one_population and reading.places.are_parts_of_one() and not gazetteer.are_states(reading.places.labels):
+        places = [reading.places.whole()]
+    records = [reading.record(place) for place in places]
+    keen = request.population is None and not all(record.population for record in records)
+    for record, known in zip(records, gazetteer.located([p.names for p in places], request.country, keen), strict=True):
+        record.known = known
     return records
 
 
-def dated_rows(table: Table, found: dict[str, int]) -> Table:
+def dated_rows(table: Table, found: Found) -> Table:
     """The table less its notes and totals. A mistyped date is neither, and stays to be complained of."""
-    codes, distinct = pd.factorize(table.cells[:, found["date"]])
-    dated = np.array([text[:1].isdigit() or cells.looks_like_date(text) for text in distinct], bool)[codes]
+    codes, distinct = table.coded(found["date"])
+    dated = np.array([text[:1].isdigit() or bool(dates.kind_of(text)) for text in distinct], bool)[codes]
     if not dated.any():
         return table
     counts = [column for name, column in found.items() if name not in ("date", "region", "population")]
     last = np.flatnonzero(dated)[-1]
     aside = np.zeros(len(dated), bool)
-    for row in np.flatnonzero(~dated):
-        line, date = table.cells[row], table.cells[row, found["date"]]
+    for row in np.flatnonzero(~dated).tolist():
+        line = [table.cell(row, column) for column in range(len(table.header))]
+        date = line[found["date"]]
         aside[row] = (
             line[0].startswith("#")
-            or any(map(_TOTAL.match, line))
-            or not any(map(cells.is_number, line[counts]))
+            or any(map(_FOOTER.match, line))
+            or not any(cells.is_number(line[column]) for column in counts)
             or (row > last and " " in date and not cells.is_blank(date))  # a sentence, split at its commas
         )
     return table.without(aside, "notes or totals with no date")
 
 
-def split(table: Table, found: dict[str, int], places: list[int], style: Style) -> list[Record]:
-    table = table.aligned([*found.values(), *places])
-    codes, labels, respelt = _regions(table, places)
-    names = [name for name in (*columns.COUNTS, "population") if name in found]
-    dates = cells.parse_dates(table.cells[:, found["date"]], lambda row: table.at(row, found["date"]), style.date_order)
-    numbers = cells.parse_counts(table, [found[name] for name in names], style.decimal)
-    if dates.bad.all():
-        dates.sound()
-    records = []
-    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    for label, rows in zip(labels, groups, strict=True):
-        counts = dict(zip(names, numbers.values[rows].T, strict=True))
-        people = counts.pop("population", np.empty(0))
-        record = Record(label, table.file, dates.values[rows], table.rows[rows], counts, remarks=list(table.remarks))
-        if label in respelt:
-            record.remarks.append(f"{table.file}: {quoted(respelt[label])} was read as {quoted(label)}.")
+class Reading:
+    """A table's rows, parsed and mended, from which each place's record is drawn. A bad cell spoils its own only."""
+
+    def __init__(self, table: Table, found: Found, stated: Iterable[str], style: Style) -> None:
+        table = faults.without_undated(dated_rows(table, found).aligned(found.values()), found, style.decimal)
+        date = found["date"]
+        when = dates.parse_dates(
+            table.columns[date], partial(table.at, column=date), style.date_order, table.header[date]
+        )
+        if when.bad.all():
+            when.sound()
+        self.places = Places(table, found, pd.factorize(when.values.view(np.int64))[0])
+        self.complaints: dict[int, str] = {}
+        rows = self._parsed(when, found, frozenset(stated), style)
+        for step in STEPS:
+            rows = step(rows)
+        for column in self.places.parts:
+            rows = parts.without_overlaps(rows, column)
+        self.rows = parts.as_events(rows) if self.places.parts else rows
+        for name in rows.counts.keys() & {*CUMULATIVE, "hospitalized"}:  # a daily count below zero is a revision
+            self._complain(rows.index[rows.counts[name] < 0], partial(self._below_zero, name))
+        self.starts = np.searchsorted(rows.unit, np.arange(self.places.unit.max() + 2))
+        told = understanding.of_columns(rows.table, rows.found, self.places.used, self.places.parts, when.periods)
+        self.remarks = [*told, *rows.table.remarks]
+
+    def offered(self, wanted: tuple[str, ...] = ()) -> list[Place]:
+        def total_among(units: list[int], labels: list[str]) -> int | None:
+            rows = self._of(units)
+            total = parts.total_among(rows, np.searchsorted(units, rows.unit), labels)
+            return None if total is None else units[total]
+
+        sizes = np.bincount(self.rows.unit, self.rows.size, len(self.starts) - 1).astype(float)
+        return self.places.offered(sizes, total_among, wanted)
+
+    def record(self, place: Place) -> Record:
+        table, rows = self.rows.table, self._of(place.units)
+        record = Record(place.label, table.file, rows.days, table.rows[rows.index], rows.counts)
+        record.remarks, record.on_request = [*self.remarks, *place.remarks], place.on_request
+        record.aliases = tuple(place.names.values())[:1]
         try:
-            for parsed in (dates, numbers):
-                if parsed.bad[rows].any():
-                    raise InputError(parsed.complaint(rows[np.argmax(parsed.bad[rows])]))
-            _check_strays(record)
-            _set_population(record, people)
+            if spoilt := self.complaints.keys() & place.units:
+                raise InputError(self.complaints[min(spoilt)])
+            if table.events or self.places.parts or len(place.units) > 1:
+                faults.check_strays(np.unique(rows.days), lambda day: table.at(rows.index[rows.days == day][0]))
+                rows = parts.summed(rows, self._calendar)
+                record.days, record.rows, record.counts = rows.days, table.rows[rows.index], rows.counts
+            elif len(self.starts) > 2:
+                forms.check_region(rows, place.label)
+            _set_population(record, rows.people)
         except InputError as error:
             record.fault = error
-        records.append(record)
-    return records
+        return record
 
+    @cached_property
+    def _calendar(self) -> dates.Days | None:
+        return parts.calendar_of(self.rows)
 
-def check_regions(count: int, file: str) -> None:
-    if count > MAX_REGIONS:
-        raise InputError(
-            f"{file} has {count:,} regions, past the limit of {MAX_REGIONS:,}. "
-            "Split it, or name the right column with --column region=NAME."
-        )
+    def _of(self, units: list[int]) -> Rows:
+        if len(units) == 1:
+            return self.rows[self.starts[units[0]] : self.starts[units[0] + 1]]
+        return self.rows[np.isin(self.rows.unit, units)]
 
+    def _parsed(self, when: cells.Parsed, found: Found, stated: frozenset[str], style: Style) -> Rows:
+        """The rows that have a date, by unit and strand."""
+        table, unit = self.places.table.aligned([*found.values(), *self.places.used]), self.places.unit
+        names = [name for name in (*COUNTS, "population") if name in found]
+        numbers = cells.parse_counts(table, [found[name] for name in names], style.decimal, suppressed=True)
+        for parsed in (numbers, when):
+            self._complain(np.flatnonzero(parsed.bad), parsed.complaint)
+        counts = dict(zip(names, numbers.values.T, strict=True))
+        small = {} if numbers.small is None else dict(zip(names, numbers.small.T, strict=True))
+        people, strand = counts.pop("population", np.full(len(unit), np.nan)), unit
+        for column in self.places.parts:
+            strand = np.unique(strand * len(unit) + table.coded(column)[0], return_inverse=True)[1]
+        rows = Rows(table, found, stated, small, np.arange(len(unit)), when.values, unit, strand, counts, people)
+        if when.bad.any() or (np.diff(strand) < 0).any():
+            order = np.argsort(strand, kind="stable")
+            return rows[order[~when.bad[order]]]
+        return rows
 
-def _regions(table: Table, places: list[int]) -> tuple[NDArray[np.intp], list[str], dict[str, str]]:
-    """Each row's region as a number, the regions' labels, and other spellings of them that were met."""
-    if not places:
-        return np.zeros(len(table.rows), np.intp), [""], {}
-    texts: Texts = table.cells[:, places[0]]
-    if len(places) > 1:
-        texts = np.array([", ".join(filter(None, parts)) for parts in table.cells[:, places].tolist()], object)
-    codes, spellings = pd.factorize(texts)
-    check_regions(len(spellings), table.file)
-    if "" in spellings:
-        raise InputError(
-            f"{table.at(int(np.argmax(texts == '')), places[0])}: the region is missing. Name it on every row."
-        )
-    if "fips" in columns.key(table.header[places[0]]):
-        spellings = [(county_code(text) or text).removeprefix("US-") for text in spellings]
-    first: dict[str, str] = {}
-    labels = [first.setdefault(text.casefold(), text) for text in spellings]
-    merged, distinct = pd.factorize(np.array(labels, object))
-    return merged[codes], list(distinct), {a: b for a, b in zip(labels, spellings, strict=True) if a != b}
+    def _complain(self, rows: Codes, complaint: Callable[[int], str]) -> None:
+        for unit, first in zip(*np.unique(self.places.unit[rows], return_index=True), strict=True):
+            self.complaints[int(unit)] = complaint(int(rows[first]))
 
-
-def _check_strays(record: Record) -> None:
-    """A lone row that is years from all the others has a mistyped date."""
-    days = np.unique(record.days)
-    gaps = np.diff(days).astype(int)
-    if len(gaps) < 5:
-        return
-    for end in (0, -1):
-        if gaps[end] > max(2 * 365, 20 * np.median(gaps)):
-            raise InputError(
-                f"{record.file}, row {record.rows[np.argmax(record.days == days[end])]}: {days[end]} is "
-                f"{gaps[end]:,} days from every other date. Mend its year, or remove the row."
-            )
+    def _below_zero(self, name: str, row: int) -> str:
+        table, column = self.rows.table, self.rows.found[name]
+        daily = f" If these are daily counts, give --column new_{name}={self.rows.shown(name)}." * (name in CUMULATIVE)
+        opening = f"{table.at(row, column)}: {table.cell(row, column)} is below zero"
+        return f"{opening}. Mend it, or leave the cell empty if it is unknown.{daily}"
 
 
 def _set_population(record: Record, people: Values) -> None:
@@ -163,60 +198,3 @@ def _set_population(record: Record, people: Values) -> None:
         )
     if people[most] > people[least]:
         record.remarks.append(f"{record.file}: the population varies; the latest, {record.population:,.0f}, was used.")
-
-
-def _check_signs(records: list[Record], name: str, header: str) -> None:
-    """A daily count below zero is a revision. A total below zero is a mistake, or a code such as -999."""
-    for record in records:
-        negative = record.counts[name] < 0
-        if negative.any() and not name.startswith("new_") and not record.fault:
-            row = int(np.argmax(negative))
-            daily = f" If these are daily counts, give --column new_{name}={quoted(header)}." * (name in CUMULATIVE)
-            record.fault = InputError(
-                f"{record.file}, row {record.rows[row]}, column {quoted(header)}: {record.counts[name][row]:g} is "
-                f"below zero. Mend it, or leave the cell empty if it is unknown.{daily}"
-            )
-
-
-def _check_meaning(records: list[Record], name: str, header: str) -> None:
-    """Refuse daily counts under the name of a total, and the reverse."""
-    sound = [record for record in records if not record.fault]
-    moves = np.array([_moves(record, name) for record in sound]).reshape(-1, 4)
-    if complaint := _mismatch(name, header, *moves.sum(axis=0)):
-        raise InputError(f"{records[0].file}: {complaint}")
-    for record, own in zip(sound, moves, strict=True):
-        # Alone, a few small numbers prove little, and the other regions speak for the column.
-        if own[3] > SMALL and own[0] + own[1] >= 28 and (complaint := _mismatch(name, header, *own)):
-            record.fault = InputError(f"{record.file}, region {quoted(record.region)}: {complaint}")
-
-
-def _moves(record: Record, name: str) -> tuple[int, int, float, float]:
-    """How often a column rises, how often it falls, by how much it falls in all, and its highest value."""
-    given = ~np.isnan(record.counts[name])
-    values = record.counts[name][given][np.unique(record.days[given], return_index=True)[1]]
-    highest = float(values.max(initial=0))
-    if name in CUMULATIVE and highest > SMALL and len(np.unique(values)) > 3:
-        values = values[values != 0]  # many files write 0 for a day with no report
-    change = np.diff(values)
-    return int((change > 0).sum()), int((change < 0).sum()), -float(change[change < 0].sum()), highest
-
-
-def _mismatch(name: str, header: str, rises: float, falls: float, fallen: float, highest: float) -> str | None:
-    shown, signal = quoted(header), columns.signal_of(name)
-    insist = f"If it is right as it is, give --column {name}={shown}."
-    if name in CUMULATIVE:
-        if falls < 2 or falls < (rises + falls) / 5 or fallen < highest / 10:
-            return None
-        beds = f" If it counts the patients in hospital, give --column hospitalized={shown}." * (name == "admissions")
-        return (
-            f"column {shown} should be a running total, but it falls {falls:,.0f} times. "
-            f"If it holds daily counts, name it new_{name} or give --column new_{name}={shown}.{beds} {insist}"
-        )
-    # Occupancy is smooth, and can rise for weeks on end.
-    if rises < (45 if name == "hospitalized" else 10) or falls > (rises + falls) / 20:
-        return None
-    what, total = ("the patients in hospital", "admissions") if name == "hospitalized" else ("daily counts", signal)
-    return (
-        f"column {shown} should hold {what}, but it keeps rising. "
-        f"If it is a running total, name it {total} or give --column {total}={shown}. {insist}"
-    )

@@ -1,7 +1,9 @@
 """Files as downloaded from the COVID Tracking Project, JHU and Our World in Data, under our codes for regions."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,26 +12,26 @@ from undercount.data import regions, sources
 from undercount.data.publishers import jhu, our_world, tracking_project
 from undercount.data.regions import BOROUGHS, Region
 from undercount.errors import DataUnavailable, InputError, TooLittleData
-from undercount.reading import cells, columns, records
-from undercount.reading.cells import Style
-from undercount.reading.records import Record
+from undercount.reading import cells, columns, dates, places, understanding
+from undercount.reading.records import Reading, Record, Request
 from undercount.reading.tables import Table, quoted
+from undercount.reading.vocabulary import key
 
 _MANHATTAN = "US-36061"
 _JHU_NAMES = {"cases": "confirmed|cases", "deaths": "death"}
 
 
-def tracker_records(table: Table, mapping: dict[str, str], style: Style) -> list[Record] | None:
-    """The regions of a tracker's file, or None if the layout is no tracker's."""
-    names = set(map(columns.key, table.header))
+def tracker_of(table: Table) -> Callable[[Table, Request], list[Record]] | None:
+    """What reads a tracker's table into regions, or None if the layout is no tracker's."""
+    names = set(map(key, table.header))
     if {"date", "positive", "totaltestresults"} <= names and names & {"state", "states"}:
-        return _tracking_project(table, mapping, style)
+        return _tracking_project
     if {"date", "isocode", "location", "totalcases"} <= names:
-        return _our_world(table, mapping, style)
-    if {"provincestate", "countryregion"} <= names and "date" not in names:
-        days = [column for column, header in enumerate(table.header) if cells.looks_like_date(header)]
-        if days:
-            return _jhu(table, days, mapping, style)
+        return partial(_our_world, label="location", iso="iso_code")
+    if {"date", "code", "country", "totalcases"} <= names and names.isdisjoint(columns.COUNTS):  # its later names
+        return partial(_our_world, label="country", iso="code")
+    if {"provincestate", "countryregion"} <= names and "date" not in names and any(map(dates.kind_of, table.header)):
+        return _jhu
     return None
 
 
@@ -55,33 +57,42 @@ def _placed(record: Record, place: Region) -> Record:
     return replace(record, region=place.code, place=place, population=place.population or record.population)
 
 
-def _long(
-    table: Table, layout: dict[str, str], mapping: dict[str, str], style: Style
-) -> tuple[Table, dict[str, int], list[Record]]:
+def _long(table: Table, layout: dict[str, str], request: Request) -> tuple[Table, list[Record]]:
     headers = {"date": "date", "population": "population", **{name: header for header, name in layout.items()}}
-    found = columns.overridden(columns.positions(table, headers), columns.positions(table, mapping))
+    found = columns.overridden(columns.positions(table, headers), columns.positions(table, request.mapping))
     columns.require(table, found)
-    table = records.dated_rows(table, found)
-    return table, found, records.split(table, found, [found["region"]] if "region" in found else [], style)
+    reading = Reading(table, found, found, request.style)
+    return reading.rows.table, [reading.record(place) for place in reading.offered()]
 
 
-def _tracking_project(table: Table, mapping: dict[str, str], style: Style) -> list[Record]:
+def _tracking_project(table: Table, request: Request) -> list[Record]:
+    table, every = _long(table, {**tracking_project.COLUMNS, "state": "region"}, request)
+    units = columns.positions(table, {name: name for name in ("totalTestResults", *tracking_project.UNITS)})
+    tests = pd.DataFrame(
+        cells.parse_counts(table, list(units.values()), request.style.decimal).values, table.rows, list(units)
+    )
     catalogue, placed = _catalogue(), []
-    for record in _long(table, {**tracking_project.COLUMNS, "state": "region"}, mapping, style)[2]:
-        if "admissions" not in map(columns.signal_of, mapping):
+    for record in every:
+        if "admissions" not in map(columns.signal_of, request.mapping):
             kept = tracking_project.choose_hospital_signal(pd.DataFrame(record.counts), record.region.upper())
             record.counts = {name: record.counts[name] for name in kept}
+        if "tests" not in map(columns.signal_of, request.mapping):
+            record.remarks += tracking_project.unit_remarks(tests.loc[record.rows])
         place = catalogue.get(f"US-{record.region.upper()}" if record.region else "US")
         placed.append(_placed(record, place) if place else record)
     return placed
 
 
-def _our_world(table: Table, mapping: dict[str, str], style: Style) -> list[Record]:
-    table, found, every = _long(table, {**our_world.COLUMNS, "location": "region"}, mapping, style)
-    codes = dict(table.cells[:, [found.get("region", 0), columns.position(table, "iso_code") or 0]].tolist())
+def _our_world(table: Table, request: Request, label: str, iso: str) -> list[Record]:
+    table, every = _long(table, {**our_world.COLUMNS, "people_vaccinated": "vaccinated", label: "region"}, request)
+    about = {
+        name: table.texts(n) for name, n in columns.positions(table, {"code": iso, "unit": our_world.UNIT}).items()
+    }
     countries, placed = _countries(), []
     for record in every:
-        code, name = codes.get(record.region, ""), record.region
+        rows = np.searchsorted(table.rows, record.rows)
+        code, name = "".join(about["code"][rows[:1]]), record.region
+        record.remarks += our_world.unit_remarks(about["unit"][rows] if "unit" in about else ())
         place = countries.get(code) or countries.get(name)
         if place is None and len(code) == 3:  # the rest are sums, such as the world
             place = Region(name, name, "country", None, (code,))
@@ -107,28 +118,30 @@ def _jhu_signal(table: Table, mapping: dict[str, str]) -> str:
     )
 
 
-def _jhu(table: Table, days: list[int], mapping: dict[str, str], style: Style) -> list[Record]:
-    signal = _jhu_signal(table, mapping)
-    table = table.aligned(days)
-    records.check_regions(len(table.rows), table.file)
+def _jhu(table: Table, request: Request) -> list[Record]:
+    signal, style = _jhu_signal(table, request.mapping), request.style
+    days = [column for column, header in enumerate(table.header) if dates.kind_of(header)]
+    told = f"{understanding.OPENING}{table.file} as JHU's running totals of {signal}, with a column for each date."
+    table = table.aligned(days).noting(told)
+    places.check_regions(len(table.rows), table.file)
     headers = np.array(table.header, object)[days]
     # JHU puts the month first, but a spreadsheet may have saved it otherwise.
     order = style.date_order or (
         "mdy" if all(re.fullmatch(r"(1[0-2]|\d)/\d+/\d\d", text) for text in headers) else None
     )
-    dates = cells.parse_dates(headers, lambda day: f"{table.file}, column {days[day] + 1}", order).sound()
+    when = dates.parse_dates(headers, lambda day: f"{table.file}, column {days[day] + 1}", order).sound()
     for column in range(days[0], len(table.header)):
         if column not in days and table.header[column][:1].isdigit():
             raise InputError(f"{table.file}: column {quoted(table.header[column])} is not a date. Mend its name.")
     counts = cells.parse_counts(table, days, style.decimal)
     rows = [
-        Record("", table.file, dates, np.full(len(days), number), {signal: values}, remarks=list(table.remarks))
+        Record("", table.file, when, np.full(len(days), number), {signal: values}, remarks=list(table.remarks))
         for number, values in zip(table.rows, counts.values, strict=True)
     ]
     for row in np.flatnonzero(counts.bad):
         rows[row].fault = InputError(counts.complaint(int(row)))
     names = {"country": "Country/Region", "province": "Province/State", "county": "Admin2", "fips": "FIPS"}
-    labels = pd.DataFrame({name: table.cells[:, column] for name, column in columns.positions(table, names).items()})
+    labels = pd.DataFrame({name: table.texts(column) for name, column in columns.positions(table, names).items()})
     if (unnamed := labels["country"] == "").any():
         raise InputError(f"{table.at(int(np.argmax(unnamed)))}: the country is missing. Name it, or remove the row.")
     if "county" not in labels or "fips" not in labels:
@@ -172,6 +185,11 @@ def _jhu_countries(rows: list[Record], labels: pd.DataFrame, signal: str) -> lis
 def _jhu_counties(rows: list[Record], labels: pd.DataFrame, signal: str) -> list[Record]:
     catalogue = _catalogue()
     states = {place.name: place for place in catalogue.values() if place.kind in ("state", "territory")}
+    counts = pd.DataFrame(np.array([record.counts[signal] for record in rows]), columns=rows[0].days).sort_index(axis=1)
+    shared = jhu.share_out(counts, labels["province"], labels["county"])
+    for row, remark in shared.remarks.items():
+        rows[row].counts[signal] = shared.counts.to_numpy()[row, np.argsort(np.argsort(rows[row].days))]
+        rows[row].remarks.append(remark)
     found, unplaced = [], []
     for record, state, county, fips in zip(rows, labels["province"], labels["county"], labels["fips"], strict=True):
         record.region = f"{county}, {state}" if county else state
@@ -181,7 +199,7 @@ def _jhu_counties(rows: list[Record], labels: pd.DataFrame, signal: str) -> list
             place = Region(code, record.region, "county", None, (code[3:], county), state=state)
         unplaced.append(place is None)
         found.append(_placed(record, place or Region(record.region, record.region, "own", None, (county,))))
-    latest = pd.Series([record.counts[signal][np.argmax(record.days)] for record in rows])[unplaced]
+    latest = counts.iloc[:, -1][unplaced].drop(shared.spent, errors="ignore")
     names = labels["county"].where(labels["county"] != "", labels["province"])
     remarks = jhu.unplaced_remarks(latest, labels["province"], names, signal)
     for record, state, apart in zip(found, labels["province"], unplaced, strict=True):

@@ -64,13 +64,17 @@ def _rows(sheet: Any, formulas: Any, file: str) -> Iterator[list[str]]:
 def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, dt.date):
-        return value.isoformat()[:10]
+        return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value)
     style = cell.number_format or ""
     if "%" in re.sub(r'"[^"]*"|\\.', "", style):
         return f"{value * 100:.12g}%"
+    return number_text(value).zfill(len(style) if set(style) == {"0"} else 0)  # a code shown as 01001
+
+
+def number_text(value: float) -> str:
+    """With an exponent, 1.234 cannot be taken for a thousand and more."""
     if value % 1 == 0:
-        return str(int(value)).zfill(len(style) if set(style) == {"0"} else 0)  # a code shown as 01001
-    # With an exponent, 1.234 cannot be taken for a thousand and more.
-    return repr(value) if "e" in repr(value) else f"{value!r}e0"
+        return str(int(value))
+    return repr(value) if "e" in repr(value) or value != value else f"{value!r}e0"

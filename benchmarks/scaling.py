@@ -24,13 +24,13 @@ def tenfold() -> Iterator[Result]:
             pass
 
     for method in methods.METHODS:
-        yield _compare(f"days, {method}", partial(fresh, short, method), partial(fresh, long, method))
+        yield compare(f"days, {method}", partial(fresh, short, method), partial(fresh, long, method))
     for method in ("testing", "admissions"):
-        yield _compare(f"draws, {method}", partial(fresh, short, method), partial(fresh, short, method, draws=10_000))
-    yield _compare("regions", partial(many, 20), partial(many, 200))
+        yield compare(f"draws, {method}", partial(fresh, short, method), partial(fresh, short, method, draws=10_000))
+    yield compare("regions", partial(many, 20), partial(many, 200))
 
 
-def _compare(what: str, usual: Callable[[], object], larger: Callable[[], None]) -> Result:
+def compare(what: str, usual: Callable[[], object], larger: Callable[[], object]) -> Result:
     # A machine's speed drifts, so the two take turns, and each turn lasts about as long.
     turns = [(timed(lambda: [usual() for _ in range(10)], 1)[0] / 10, timed(larger, 1)[0]) for _ in range(3)]
     seconds = [median(column) for column in zip(*turns, strict=True)]

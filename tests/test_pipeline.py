@@ -45,7 +45,7 @@ def test_imports_point_one_way():
 )
 def test_a_papers_stage_depends_on_its_own_method_and_no_other(paper, solver):
     method = STAGES["paper"]["foreach"][paper]
-    listed = dependencies.of_paper(paper, method, methods.METHODS)
+    listed = dependencies.of_paper(method, methods.METHODS)
     assert {f"notebooks/{paper}.py", f"data/published/{paper}.csv", f"{LIB}methods/result.py"} <= set(listed)
     assert [name for name in methods.METHODS if any(f"{LIB}methods/{name}" in file for file in listed)] == [method]
     solvers = [name for name in ("delay", "ascertainment", "sirx") if f"{LIB}solvers/{name}.py" in listed]

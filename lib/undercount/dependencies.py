@@ -5,7 +5,7 @@ first stage writes down each paper's files with their checksums, and the paper's
 """
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 
 from undercount import fingerprint
@@ -37,11 +37,18 @@ def reached(start: Iterable[str], avoiding: tuple[str, ...] = ()) -> set[str]:
     return found
 
 
-def of_paper(paper: str, method: str, all_methods: Iterable[str]) -> list[str]:
-    """The paper's notebook, method and printed figures, the code that they import, and what makes their page."""
-    others = (f"{LIB}methods/{other}{end}" for other in all_methods if other != method for end in (".py", "/"))
-    code = reached(
-        [f"notebooks/{paper}.py", f"{LIB}methods/{method}.py", f"{LIB}report/site.py"], (f"{LIB}scoring/", *others)
+def of_paper(method: str, notebooks: Mapping[str, str]) -> list[str]:
+    """The files behind the page of this method's paper. `notebooks` names the notebook of every method."""
+    others = {name: notebook for name, notebook in notebooks.items() if name != method}
+    foreign = (
+        f"{LIB}scoring/",
+        *(f"{LIB}methods/{name}{end}" for name in others for end in (".py", "/")),
+        *(f"data/published/{notebook}" for notebook in others.values()),
     )
-    data = (f"data/published/{paper}", "data/corrections.toml", f"{LIB}data/", f"{LIB}report/templates/")
-    return [file for file in fingerprint.covered() if file in code or file.startswith(data)]
+    code = reached([f"notebooks/{notebooks[method]}.py", f"{LIB}methods/{method}.py", f"{LIB}report/site.py"], foreign)
+    tables = ("data/", f"{LIB}data/", f"{LIB}report/templates/")
+    return [
+        file
+        for file in fingerprint.covered()
+        if (file in code or file.startswith(tables)) and not file.startswith(foreign)
+    ]

@@ -33,7 +33,7 @@ def main_job() -> int:
 def inputs() -> None:
     checksums = fingerprint.on_disk()
     for paper, method in methods.PAPERS.items():
-        lines = (f"{checksums[file]}  {file}\n" for file in dependencies.of_paper(paper, method, methods.METHODS))
+        lines = (f"{checksums[file]}  {file}\n" for file in dependencies.of_paper(method, methods.METHODS))
         files.write(OUTPUTS / "stages" / f"{paper}.inputs", "".join(lines))
 
 

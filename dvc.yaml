@@ -101,6 +101,27 @@ stages:
     outs:
       - outputs/reports: {cache: false, persist: true} # or DVC would delete the reports that a user has added
 
+  atlas-table:
+    cmd: python -m undercount.pipeline atlas_table
+    deps:
+      - data/raw
+      - data/corrections.toml
+      - data/published
+      - lib/undercount/data
+      - lib/undercount/methods
+      - lib/undercount/solvers
+      - lib/undercount/scoring/scoreboard.py
+      - lib/undercount/report/atlas
+      - lib/undercount/coefficients.json
+    outs:
+      - outputs/atlas.csv: {cache: false, persist: true}
+      - outputs/atlas.json: {cache: false, persist: true}
+
+  atlas:
+    cmd: python -m undercount atlas --out outputs/atlas
+    deps: [outputs/atlas.csv, outputs/atlas.json, outputs/scoreboard.csv, data/raw, lib/undercount/report]
+    outs: [outputs/atlas/index.html]
+
   site:
     cmd: python -m undercount.pipeline front_page
     deps:
@@ -109,5 +130,6 @@ stages:
       - outputs/notebooks/comparison.html
       - outputs/notebooks/pandemic.html
       - outputs/reports
+      - outputs/atlas/index.html
       - lib/undercount/report
     outs: [outputs/index.html, outputs/scoreboard.html]

@@ -93,7 +93,7 @@ def test_with_no_data_the_main_job_runs_and_keeps_the_full_results(no_data, clon
     last_lines = "\n".join(run.stdout.splitlines()[-8:])
     for phrase in ("the full pipeline did not run", "UNDERCOUNT_OFFLINE forbids", "undercount fetch", "`make` again"):
         assert phrase in last_lines
-    assert (tmp_path / run.stdout.split()[-1]).samefile(tmp_path / "outputs/offline/reports/DEMO.html")
+    assert (tmp_path / run.stdout.split()[-1]).samefile(tmp_path / "outputs/offline/atlas/index.html")
     assert (tmp_path / "outputs/reproduction.csv").read_bytes() == (HOME / "outputs/reproduction.csv").read_bytes()
 
     site = tmp_path / "outputs/offline"
@@ -117,9 +117,11 @@ def test_a_wheel_works_outside_the_checkout(no_data, tmp_path, monkeypatch):
         wheel.extractall(tmp_path / "site")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
     script = "from undercount import cli, files; assert files.INSTALLED; cli.main(['report', 'DEMO'])"
+    script += "; cli.main(['atlas'])"
     script += "; from undercount import fingerprint; print(fingerprint.digest())"
     assert (
         subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).split()[-1]
         == fingerprint.digest()
     )
+    assert '"name":"Kenya"' in (tmp_path / "atlas/index.html").read_text(encoding="utf-8")
     assert "Simulated data." in (tmp_path / "reports/DEMO.html").read_text(encoding="utf-8")

@@ -54,6 +54,9 @@ def parser() -> argparse.ArgumentParser:
             name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False
         )
 
+    atlas = command("atlas", "write a page of maps of every country's and US state's estimate; needs no data")
+    atlas.add_argument("--out", type=Path, default=Path("atlas"), metavar="DIR", help="default: atlas")
+
     command("fetch", "download and verify the pinned sources")
 
     reproduce = command("reproduce", "run the paper notebooks, and write the ledger of their printed numbers")

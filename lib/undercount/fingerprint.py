@@ -12,7 +12,7 @@ from undercount.files import HOME
 
 PACKAGE = Path(__file__).parent
 # What a checkout keeps beside lib/, and a wheel in undercount/bundled/.
-_BUNDLED = ("notebooks/*.py", "data/*.toml", "data/published/*.csv", "outputs/scoreboard.csv")
+_BUNDLED = ("notebooks/*.py", "data/*.toml", "data/published/*.csv", "outputs/scoreboard.csv", "outputs/atlas.*")
 # Other files, such as bytecode and editors' backups, differ between copies of the same code.
 _SUFFIXES = {".py", ".json", ".csv", ".toml", ".html", ".css", ".js", ".svg"}
 

@@ -8,11 +8,12 @@ from pathlib import Path
 from tqdm import tqdm
 
 from undercount import dependencies, files, fingerprint, methods, settings
-from undercount.commands import fetch, reproduce, selection, terminal
+from undercount.commands import atlas, fetch, reproduce, selection, terminal
 from undercount.data import sources
 from undercount.errors import InputError
 from undercount.outcome import DONE
 from undercount.report import execution, ledger, regional, site
+from undercount.report.atlas import table
 from undercount.scoring import scoreboard, training
 
 OUTPUTS, PARAMS = files.HOME / "outputs", files.HOME / "params.yaml"
@@ -26,7 +27,8 @@ def main_job() -> int:
         return 0
     if _dvc("repro") != 0:
         return 1
-    print(f"Open {files.shown(OUTPUTS / 'index.html')}")
+    print(f"Every result is linked from {files.shown(OUTPUTS / 'index.html')}")
+    print(f"Start with the atlas: open {files.shown(OUTPUTS / 'atlas/index.html')}")
     return 0
 
 
@@ -43,6 +45,10 @@ def train() -> None:
 
 def score() -> None:
     scoreboard.write(OUTPUTS)
+
+
+def atlas_table() -> None:
+    table.write()
 
 
 def notebook(name: str) -> None:
@@ -84,11 +90,13 @@ def _fall_back(missing: dict[str, str]) -> None:
     """Build what needs no download, and end by saying so."""
     folder = reproduce.reproduce(OUTPUTS, missing)
     reports(folder, ["DEMO"])
+    page = atlas.write(folder / "atlas")
     site.write_index(folder)
     print(
         "\nWARNING: the full pipeline did not run. This run fell back to the papers' printed inputs and the simulated "
         f"region DEMO.\nWhy: {fetch.shortfall(missing)}\nNext: {sources.REMEDY} Then run `make` again.\n"
-        f"Until then, open {files.shown(folder / 'reports/DEMO.html')}"
+        f"Until then, {files.shown(folder / 'reports/DEMO.html')} is a sample report, and the atlas has the real "
+        f"estimates that came with the project: open {files.shown(page)}"
     )
 
 
@@ -103,7 +111,7 @@ def _dvc(*arguments: str) -> int:
 if __name__ == "__main__":
     stages = {
         stage.__name__: stage
-        for stage in (main_job, inputs, train, score, notebook, tally, reports, front_page, refresh)
+        for stage in (main_job, inputs, train, score, atlas_table, notebook, tally, reports, front_page, refresh)
     }
     stage, *rest = sys.argv[1:] or ["main_job"]
     try:

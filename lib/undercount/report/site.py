@@ -51,7 +51,7 @@ def write_index(folder: Path) -> Path:
     page = pages.render(
         "site", title="How many people were really infected?", links={}, papers=methods.PAPERS,
         tally=ledger.by_kind(pd.read_csv(checked)), full=ledger.is_full(checked),
-        scores=wording.short_scores(), has_comparison=(folder / "notebooks/comparison.html").is_file(),
+        scores=wording.short_scores(), holds=lambda path: (folder / path).is_file(),
         reports=sorted(path.stem for path in folder.glob("reports/*.html") if path.stem != "index"),
     )  # fmt: skip
     files.write(folder / "index.html", page)

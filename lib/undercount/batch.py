@@ -1,6 +1,6 @@
 """Work on many regions, so that one region's failure does not stop the rest."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from functools import partial
 
 from undercount import parallel
@@ -16,14 +16,19 @@ Load = Callable[[], Series | Outcome]  # an outcome if there is nothing left to 
 
 
 def run_each(
-    work: Work, regions: Mapping[str, Load], jobs: int | None, scheduler: str | None, chunk: int = LARGEST_CHUNK
-) -> Iterator[Outcome]:
+    work: Work,
+    regions: Mapping[str, Load],
+    jobs: int | None,
+    scheduler: str | None,
+    chunk: int = LARGEST_CHUNK,
+    afterwards: Callable[[], None] | None = None,
+) -> Generator[Outcome, None, None]:
     """Each region's outcome, in the order given, however many workers there are."""
     loaded = (_loaded(region, load) for region, load in regions.items())
-    attempt = partial(_attempt, work)
     return parallel.each(
-        attempt, loaded, "Regions", jobs, scheduler=scheduler, total=len(regions), chunk=chunk, if_lost=_failed
-    )
+        partial(_attempt, work), loaded, "Regions", jobs, scheduler=scheduler, total=len(regions), chunk=chunk,
+        if_lost=_failed, afterwards=afterwards,
+    )  # fmt: skip
 
 
 def _loaded(region: str, load: Load) -> Series | Ready[Outcome]:

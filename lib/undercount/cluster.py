@@ -79,6 +79,13 @@ class Cluster:
             raise ClusterError(f"A worker of {self._name} ran another undercount than this one, and has since left.")
         return result
 
+    def on_every_worker(self, call: Callable[[], None]) -> None:
+        """Make a call on each worker that can still be reached."""
+        if self._client.status == "running":
+            asked = self._ask(partial(self._client.run, call, on_error="ignore"))
+            wait([asked], CONNECT_SECONDS)
+            asked.cancel()
+
     def _threads(self) -> int:
         """How many tasks can run at once. Gives up on a cluster that has had no worker for too long."""
         with self._scheduler_needed():

@@ -10,7 +10,7 @@ from undercount import files, methods
 from undercount.data.series import Series
 from undercount.errors import InputError, TooLittleData
 from undercount.methods import Assumptions
-from undercount.methods.result import COLUMNS
+from undercount.methods.result import COLUMNS, Estimate
 
 DONE, TOO_LITTLE, FAILED = "done", "too little data", "failed"
 HEADER = ",".join(COLUMNS).encode() + b"\n"  # of each region's table, and once of a batch's
@@ -42,7 +42,13 @@ class Outcome:
 
 
 def estimate_region(series: Series, names: Sequence[str] | None, assumptions: Assumptions) -> Outcome:
-    estimates, left_out = methods.estimate_all(series, names, assumptions)
+    return of_estimates(series, names, *methods.estimate_all(series, names, assumptions))
+
+
+def of_estimates(
+    series: Series, names: Sequence[str] | None, estimates: dict[str, Estimate], left_out: dict[str, str]
+) -> Outcome:
+    """The outcome of what `methods.estimate_all` returned."""
     if not estimates:
         # Unless methods were named, the one that needs least speaks for all.
         reason = " ".join(left_out.values()) if names else left_out["combined"]

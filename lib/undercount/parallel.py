@@ -38,13 +38,15 @@ def each(
     unit: str = "region",
     chunk: int = LARGEST_CHUNK,
     if_lost: Callable[[Item, Exception], Result] | None = None,
-) -> Iterator[Result]:
+    afterwards: Callable[[], None] | None = None,
+) -> Generator[Result, None, None]:
     """`work(item)` for each item, in the order given, under a progress bar called `label`.
 
     `jobs` is the number of local workers: one a core by default, and with 1 the work stays in this process.
     `work` and the items must pickle. Give `total` to have the items drawn only as they are needed.
     An error in `work` is raised here. But if a worker cannot finish an item, as when the item keeps killing it,
     `if_lost(item, error)` may stand in for the result.
+    `afterwards` is called in every process that could have done work, however the work ends.
     """
     if total is None:
         items = list(items)
@@ -52,10 +54,14 @@ def each(
     workers = min(jobs or cores(), total)
     progress = partial(tqdm, desc=label, total=total, unit=unit, disable=total < 2, mininterval=0.5)
     if workers <= 1 and scheduler is None:
-        yield from progress(item.result if isinstance(item, Ready) else work(item) for item in items)
+        try:
+            yield from progress(item.result if isinstance(item, Ready) else work(item) for item in items)
+        finally:
+            if afterwards:
+                afterwards()
     elif total:
         size = max(1, min(chunk, total // (8 * workers)))
-        with closing(_on_dask(work, iter(items), size, workers, scheduler, if_lost)) as results:
+        with closing(_on_dask(work, iter(items), size, workers, scheduler, if_lost, afterwards)) as results:
             yield from progress(results)
 
 
@@ -70,6 +76,7 @@ def _on_dask(
     workers: int,
     scheduler: str | None,
     if_lost: Callable[[Any, Exception], Any] | None,
+    afterwards: Callable[[], None] | None,
 ) -> Generator[Any, None, None]:
     from undercount.cluster import ClusterError, connect  # Dask takes a second to import
 
@@ -98,6 +105,8 @@ def _on_dask(
             while len(waiting) <= ahead and (some := list(islice(items, size))):
                 if cluster is None and not all(isinstance(item, Ready) for item in some):
                     cluster = stack.enter_context(connect(workers, scheduler))
+                    if afterwards:
+                        stack.callback(cluster.on_every_worker, afterwards)
                     ahead = 6 * max(cluster.ready(), 2)
                 waiting.append(start(some))
             if not waiting:

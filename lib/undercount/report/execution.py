@@ -2,43 +2,51 @@
 
 import base64
 import logging
-import os
 import re
-import tempfile
 from collections.abc import Iterator, Mapping
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
 import jupytext
 import nbformat
 import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
-from traitlets import default
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import Engine, NotebookExecutionManager, papermill_engines
 
 from undercount.data import sources
 from undercount.errors import InputError
 from undercount.files import HOME
-from undercount.report.classroom import NEEDS_DATA, TAG
+from undercount.report.kernels import Kernel
+from undercount.report.tags import NEEDS_DATA, TAG
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-class _OwnKernel(AsyncKernelManager):
-    """Starts this very Python, whatever other kernels the user has registered."""
+class _OnOurKernel(Engine):
+    """Papermill's own engine would start a kernel, and a connection to it, for every notebook."""
 
-    @default("kernel_spec_manager")
-    def _without_registered_kernels(self) -> KernelSpecManager:
-        return KernelSpecManager(kernel_dirs=[])
+    @classmethod
+    def execute_managed_notebook(
+        cls, nb_man: NotebookExecutionManager, kernel_name: str, *, kernel: Kernel, options: dict[str, str], **_: Any
+    ) -> NotebookNode:
+        client = PapermillNotebookClient(nb_man, km=kernel.manager, kernel_name=kernel_name, **options)
+        client.kc = kernel.client
+        return client.execute()
+
+
+papermill_engines.register(TAG, _OnOurKernel)
 
 
 def source(name: str) -> Path:
     return HOME / "notebooks" / f"{name}.py"
 
 
-def execute(name: str, parameters: Mapping[str, Any], beside: Mapping[str, bytes] | None = None) -> NotebookNode:
-    """The executed notebook. It runs in a scratch folder that holds the files in `beside`.
+def execute(
+    name: str, parameters: Mapping[str, Any], beside: Mapping[str, bytes] | None = None, kernel: Kernel | None = None
+) -> NotebookNode:
+    """The executed notebook. It runs on `kernel`, or on one of its own, beside the files in `beside`.
 
     Without the pinned sources, the cells that are tagged as needing them are left as they are.
     """
@@ -46,21 +54,16 @@ def execute(name: str, parameters: Mapping[str, Any], beside: Mapping[str, bytes
     declared = "\n".join(cell.source for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
     if unknown := set(parameters) - set(re.findall(r"^(\w+) =", declared, re.MULTILINE)):  # papermill would only warn
         raise InputError(f"The notebook {name} has no parameter {', '.join(sorted(unknown))}.")
-    for variable, place in {"UNDERCOUNT_MIRROR": sources.mirror(), "UNDERCOUNT_CACHE": sources.store()}.items():
-        if os.environ.get(variable):  # in full, since the kernel works in another folder
-            os.environ[variable] = str(place)
     needs_data = any(NEEDS_DATA in cell.metadata.get("tags", []) for cell in notebook.cells)
-    skipped = {"skip_cells_with_tag": NEEDS_DATA} if needs_data and not sources.available() else {}
+    options = {"skip_cells_with_tag": NEEDS_DATA} if needs_data and not sources.available() else {}
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+    with nullcontext(kernel) if kernel else closing(Kernel()) as running:
         for file, content in (beside or {}).items():
-            Path(scratch, file).write_bytes(content)
+            (running.folder / file).write_bytes(content)
         try:
-            # The folder goes to the kernel alone: papermill's `cwd` would move every thread of a worker.
             done = papermill.execute_notebook(
-                notebook, None, dict(parameters), kernel_name="python3", progress_bar=False, start_timeout=180,
-                kernel_manager_class=_OwnKernel, resources={"metadata": {"path": scratch}},
-                extra_arguments=["--log-level=CRITICAL", "--HistoryManager.hist_file=:memory:"], **skipped,
+                notebook, None, dict(parameters), engine_name=TAG, kernel_name="python3", progress_bar=False,
+                kernel=running, options=options,
             )  # fmt: skip
         except papermill.PapermillExecutionError as error:
             raise InputError(f"The notebook {name} stopped: {error.ename}: {error.evalue}") from error

@@ -14,7 +14,7 @@ from undercount import batch, files
 BENCHMARKS = (
     solvers.hamilton, solvers.halem, solvers.deaths, interactive.state, interactive.sliders, interactive.startup,
     reproduction_number.pandemic, reproduction_number.epyestim,
-    scaling.tenfold, batches.counties, batches.reports, coverage.coverage,
+    scaling.tenfold, batches.counties, batches.reports, batches.report_cost, coverage.coverage,
 )  # fmt: skip
 
 

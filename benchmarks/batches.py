@@ -1,11 +1,17 @@
 """Whole groups of regions."""
 
 import filecmp
+import subprocess
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.timing import Result, command, result, speedup
+from benchmarks.timing import Result, command, result, speedup, timed
+from undercount.data import regions
+from undercount.report import regional
+
+REPORTS = 16
 
 
 def counties() -> Iterator[Result]:
@@ -37,4 +43,25 @@ def reports() -> Iterator[Result]:
         seconds=seconds,
         largest_megabytes=max(sizes),
         rerun_seconds=again,
+    )
+
+
+def report_cost() -> Iterator[Result]:
+    """A report's share of a batch's time, against that of starting Python with the libraries which it needs."""
+    states = regions.expand("us-states")[:REPORTS]
+    importing, _ = timed(lambda: subprocess.run([sys.executable, "-c", "import pandas, scipy, seaborn"], check=True))
+    with TemporaryDirectory() as together, TemporaryDirectory() as alone:
+        seconds, _ = command("report", *states, "--jobs", 2, "--out", together)
+        command("report", states[-1], "--out", alone)
+        names = [states[-1] + suffix for suffix in regional.SUFFIXES]
+        same = filecmp.cmpfiles(together, alone, names, shallow=False)[0] == names
+    each = seconds / REPORTS
+    yield result(
+        f"A report in a batch of {REPORTS}",
+        "at most 0.8 times the import of pandas, SciPy and seaborn",
+        same and each <= 0.8 * importing,
+        seconds=each,
+        baseline_seconds=importing,
+        ratio=each / importing,
+        agree=same,
     )

@@ -1,18 +1,21 @@
 import re
 import shutil
+import threading
 from dataclasses import replace
 from pathlib import Path
 
 import nbformat
 import pandas as pd
+import psutil
 import pytest
+from distributed import LocalCluster
 from playwright.sync_api import sync_playwright
 
 import undercount as uc
-from undercount import cli, files
+from undercount import cli, files, methods
 from undercount.data import storage
 from undercount.outcome import FAILED, Outcome, estimate_region
-from undercount.report import index, regional
+from undercount.report import index, kernels, regional
 
 AWKWARD = "<script>alert(1)</script> {x} $a$ ../\"b'"
 
@@ -24,16 +27,93 @@ def built(towns_file, tmp_path_factory):
     return folder
 
 
+def running_kernels():
+    children = [child for child in psutil.Process().children(recursive=True) if child.status() != psutil.STATUS_ZOMBIE]
+    return {child.pid for child in children if "ipykernel_launcher" in child.cmdline()}
+
+
+def same_files(one, other, region):
+    names = [files.file_stem(region) + suffix for suffix in regional.SUFFIXES]
+    return all((one / name).read_bytes() == (other / name).read_bytes() for name in names)
+
+
 def test_a_report_opens_with_the_answer_in_its_table(built):
-    page, last = (
-        (built / "01001.html").read_text(),
-        pd.read_csv(built / "01001.csv").query("method == 'combined'").iloc[-1],
-    )
-    assert f"That is {last['ever_infected']:.1%} of the population" in page.partition("<h2>")[0]
+    page = (built / "01001.html").read_text()
+    last = pd.read_csv(built / "01001.csv").query("method == 'combined'").iloc[-1]
+    opening = page.partition("<main>")[2].partition("<h2>")[0]
+    assert f"It ends at {last['ever_infected']:.1%}" in opening
+    assert f"{last['ever_infected_high']:.0%}" in opening
+    assert "COVID-19" in opening
+    assert "No country was given" in opening
+    assert "No country was given" in (built / "index.html").read_text()
+    assert opening.count("<img ") == 1
     assert "Too little data for testing" in page
     assert "SHA-256" in page
     assert "import " not in page
-    assert page.count("<img ") == len(re.findall(r'<img [^>]*alt="[^"]{20,}"', page)) == 5
+    assert page.count("<img ") == len(re.findall(r'<img [^>]*alt="[^"]{20,}"', page)) == 4
+
+
+def test_a_batch_estimates_once_on_one_kernel_which_ctrl_c_ends(built, towns_file, tmp_path, undercount, monkeypatch):
+    before, seen, save = running_kernels(), [], regional._save
+
+    def save_two(*arguments):
+        save(*arguments)
+        seen.append(running_kernels() - before)
+        if len(seen) == 2:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(regional, "_save", save_two)
+    monkeypatch.setattr(methods, "estimate_all", lambda *_: pytest.fail("Only the notebook should estimate."))
+    assert undercount("report", "--file", towns_file, "--out", tmp_path, "--jobs", 1)[0] == 130
+    assert len(seen[0]) == 1
+    assert seen[0] == seen[1]
+    assert running_kernels() <= before
+    assert same_files(tmp_path, built, "01001")
+    assert same_files(tmp_path, built, "=1+1")
+
+
+def test_a_report_made_alone_on_a_cluster_is_the_same_and_leaves_no_kernel(built, towns_file, tmp_path, undercount):
+    before = running_kernels()
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, processes=False, **options) as cluster:
+        arguments = ["--file", towns_file, "--out", tmp_path, "--scheduler", cluster.scheduler_address]
+        assert undercount("report", AWKWARD, *arguments)[0] == 0
+        assert running_kernels() <= before
+    assert same_files(tmp_path, built, AWKWARD)
+
+
+def test_a_kernel_keeps_nothing_between_loans_and_ends_when_idle(monkeypatch):
+    pool = kernels.Pool()
+    with pool.borrow() as first:
+        first._run("left = 1; open('left.json', 'w').close()")
+    monkeypatch.setattr(kernels, "IDLE_SECONDS", 0)
+    with pool.borrow() as second:
+        assert second is first
+        assert not (second.folder / "left.json").exists()
+        with pytest.raises(RuntimeError, match="'left' is not defined"):
+            second.call(repr, "left")
+    for timer in [thread for thread in threading.enumerate() if isinstance(thread, threading.Timer)]:
+        timer.join(20)
+    assert not first.folder.exists()
+
+
+def test_closing_a_pool_ends_a_kernel_at_work():
+    pool = kernels.Pool()
+    with pytest.raises(RuntimeError, match="died"), pool.borrow() as kernel:
+        threading.Timer(0.1, pool.close).start()
+        kernel._run("import time; time.sleep(100)")
+    assert not kernel.folder.exists()
+    with pytest.raises(uc.InputError, match="has ended"), pool.borrow():
+        pass
+
+
+def test_a_saved_notebook_reruns_from_the_file_beside_it(built, no_data, monkeypatch):
+    monkeypatch.chdir(built)
+    names = {}
+    for cell in nbformat.read("01001.ipynb", 4).cells:
+        exec(cell.source, names)
+    saved = pd.read_csv("01001.csv").query("method == 'combined'")["ever_infected"]
+    assert names["estimates"]["combined"].table["ever_infected"].to_list() == pytest.approx(saved.to_list())
 
 
 def test_names_stay_text_in_files_pages_and_parameters(built):
@@ -89,7 +169,9 @@ def test_a_papers_notebook_runs_for_a_region(undercount, tmp_path):
         undercount("report", "DEMO", "--notebook", "halem", "--set", "serosurvey.drift=0.2", "--out", tmp_path)[0] == 0
     )
     expected = uc.estimate(uc.load("DEMO"), "serosurvey", drift=0.2).latest["ever_infected"]
-    assert f"The fit ends at {expected:.1%}" in (tmp_path / "DEMO-halem.html").read_text()
+    page = (tmp_path / "DEMO-halem.html").read_text()
+    assert f"<th>Ever infected</th><td>{expected:.1%}" in page
+    assert re.search(r'<div class="equation"[^>]*><svg', page)
 
 
 def test_a_saved_region_gives_the_same_estimate():
@@ -135,9 +217,10 @@ def test_the_index_and_a_report_in_a_browser(built):
         assert rows.count() == 1
         rows.get_by_role("link").click()
         assert page.locator("h1").inner_text().startswith(AWKWARD)
-        assert page.locator(".equation svg").is_visible()
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        page.set_viewport_size({"width": 1280, "height": 720})
+        assert page.evaluate("document.querySelector('.first-screen').getBoundingClientRect().bottom") <= 720
     assert problems == []
     assert [Path(url).suffix for url in requests if not url.startswith("data:")] == [".html", ".html"]
     assert all(url.startswith(("data:", built.as_uri())) for url in requests)

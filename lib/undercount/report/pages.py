@@ -3,26 +3,33 @@
 from collections.abc import Collection
 from functools import cache
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 import mistune
 from latex2mathml.converter import convert
 from markupsafe import Markup
-from nbformat import NotebookNode
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from undercount import __version__, words
 
+if TYPE_CHECKING:  # it takes a second to import, and a report's kernel needs only the templates
+    from nbformat import NotebookNode
+
 
 def render(template: str, **values: Any) -> str:
     return _templates().get_template(f"{template}.html").render(version=__version__, **values)
 
 
+def fragment(template: str, macro: str, **values: Any) -> str:
+    """The HTML of one of a template's macros."""
+    return str(getattr(_templates().get_template(f"{template}.html").module, macro)(**values))
+
+
 def notebook_page(
-    notebook: NotebookNode, title: str, *, code: bool, links: dict[str, str], neighbours: Collection[str] = ()
+    notebook: "NotebookNode", title: str, *, code: bool, links: dict[str, str], neighbours: Collection[str] = ()
 ) -> str:
     """An executed notebook as a page. A link to another notebook is kept if that is among the `neighbours`."""
     renderer = _Prose(neighbours)
@@ -38,7 +45,9 @@ def notebook_page(
                 summary = escape(cell.source.partition("\n")[0].lstrip("# "))
                 listing = f"<details><summary>{summary}</summary>{listing}</details>"
             parts.append(listing)
-        parts += [_output(output) for output in cell.outputs if code or output.output_type != "stream"]
+        shown = [_output(output) for output in cell.outputs if code or output.output_type != "stream"]
+        opening = "first-screen" in cell.metadata.get("tags", [])
+        parts += ['<section class="first-screen">', *shown, "</section>"] if opening else shown
     style = Markup(HtmlFormatter(style="xcode").get_style_defs(".code") if code else "")
     return render("notebook", title=title, links=links, code_style=style, body=Markup("\n".join(parts)))
 
@@ -68,7 +77,7 @@ class _Prose(mistune.HTMLRenderer):
         return f'<div class="equation" role="img" aria-label="Equation: {escape(text)}">{drawing}</div>'
 
 
-def _output(output: NotebookNode) -> str:
+def _output(output: "NotebookNode") -> str:
     data = output.get("data", {"text/plain": output.get("text", "")})
     if "image/png" in data:
         width = output.metadata.get("image/png", {}).get("width", 700)

@@ -1,32 +1,28 @@
-"""A batch of regional reports: build what is missing or out of date, then the index."""
+"""A batch of regional reports: build what is missing or out of date, then the index.
+
+The libraries that run notebooks and those that draw each take a second to import, and most processes of a batch need
+only one or the other. So each is imported where it is used.
+"""
 
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+from contextlib import closing
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
-from undercount import batch, files, fingerprint, methods
+from undercount import batch, files, fingerprint
 from undercount.data import storage
 from undercount.data.series import Series
-from undercount.outcome import DONE, HEADER, Outcome, estimate_region
-from undercount.report import execution, index, pages
+from undercount.outcome import DONE, HEADER, Outcome
+from undercount.report import kernels, outbreak
+from undercount.report.order import Order
+
+__all__ = ["Order", "build", "make", "paths"]
 
 SUFFIXES = (".json", ".csv", ".ipynb", ".html")  # in the order written, so a page's links never dangle
 RECORDS = ".records"
-
-
-@dataclass(frozen=True)
-class Order:
-    """What to make for each region."""
-
-    notebook: str
-    names: list[str] | None
-    assumptions: methods.Assumptions
-
-    def stem(self, region: str) -> str:
-        return files.file_stem(region) + ("" if self.notebook == "report" else f"-{self.notebook}")
 
 
 def paths(folder: Path, regions: Iterable[str], order: Order) -> list[Path]:
@@ -44,7 +40,7 @@ def build(
 
     def load(region: str) -> Series | Outcome:
         series = regions[region]()
-        made_from = [storage.to_json(series), asdict(order), fingerprint.digest()]
+        made_from = [storage.to_json(series), order.notebook, order.names, order.assumptions, fingerprint.digest()]
         stamps[region] = _digest(json.dumps(made_from, sort_keys=True).encode())
         if earlier := _recorded(folder, order.stem(region), stamps[region]):
             kept.add(region)
@@ -52,10 +48,27 @@ def build(
 
     outcomes = []
     loaders = {region: partial(load, region) for region in regions}
-    for outcome in batch.run_each(partial(make, order=order), loaders, jobs, scheduler, chunk=1):
-        if outcome.files:
-            _save(folder, order.stem(outcome.region), stamps[outcome.region], outcome)
-        outcomes.append(replace(outcome, files={}))
+    order = replace(order, pool=kernels.Pool())
+    made = batch.run_each(partial(make, order=order), loaders, jobs, scheduler, chunk=1, afterwards=order.pool.close)
+    with closing(made):
+        for outcome in made:
+            if outcome.files:
+                _save(folder, order.stem(outcome.region), stamps[outcome.region], outcome)
+            outcomes.append(replace(outcome, files={}))
+
+    _write_index(folder, outcomes, order)
+    return outcomes, len(kept)
+
+
+def make(series: Series, order: Order) -> Outcome:
+    """One region's files. This is what runs on a worker."""
+    from undercount.report import making
+
+    return making.make(series, order)
+
+
+def _write_index(folder: Path, outcomes: list[Outcome], order: Order) -> None:
+    from undercount.report import index
 
     stems = {outcome.region: order.stem(outcome.region) for outcome in outcomes if outcome.status == DONE}
     with files.atomic(folder / "estimates.csv") as scratch, scratch.open("wb") as table:
@@ -64,25 +77,7 @@ def build(
             table.write((folder / f"{stem}.csv").read_bytes().removeprefix(HEADER))
     recorded = {record.stem for record in (folder / RECORDS).glob("*.json")} - set(stems.values())
     others = sorted(stem for stem in recorded if (folder / f"{stem}.html").is_file())
-    files.write(folder / "index.html", index.page(outcomes, stems, others))
-    return outcomes, len(kept)
-
-
-def make(series: Series, order: Order) -> Outcome:
-    """One region's files. This is what runs on a worker."""
-    outcome = estimate_region(series, order.names, order.assumptions)
-    if outcome.status != DONE:
-        return outcome
-    stem, saved = order.stem(series.region), storage.to_json(series).encode()
-    parameters: dict[str, object] = {"region": series.region, "saved": f"{stem}.json"}
-    if order.notebook == "report":
-        parameters |= {"methods": order.names, "assumptions": order.assumptions}
-    else:
-        parameters |= order.assumptions.get(methods.PAPERS[order.notebook], {})
-    notebook = execution.unpaired(execution.execute(order.notebook, parameters, {f"{stem}.json": saved}))
-    page = pages.notebook_page(notebook, f"Infections in {series.name}", code=order.notebook != "report", links={})
-    outcome.files |= {".json": saved, ".ipynb": execution.to_bytes(notebook), ".html": page.encode()}
-    return outcome
+    files.write(folder / "index.html", index.page(outcomes, stems, others, outbreak.is_covid(order.assumptions)))
 
 
 def _save(folder: Path, stem: str, stamp: str, outcome: Outcome) -> None:

@@ -69,6 +69,12 @@ def test_deaths_that_stop_while_cases_go_on(make_series):
     assert any("deaths stopped" in caveat for caveat in result.caveats)
 
 
+def test_a_correction_does_not_restart_counts_that_stopped(make_series):
+    series = make_series(new_cases=[100] * 60 + [0] * 30 + [-6, 0])
+    assert (series.reporting("cases").stopped, series.counts["cases"].count()) == (True, 60)
+    assert series.counts["cases"].max() == 5994
+
+
 def test_an_overdue_report_is_forecast_with_a_caveat(make_series):
     found = nowcast.rates(make_series(new_cases=[100] * 60 + [0] * 6), "cases")
     assert (found.known, len(found.rate), found.stopped) == (60, 66, False)

@@ -63,7 +63,9 @@ def repair(
             start, totals, stated, fell = _cumulative(days, values, say)
             if not literal:
                 silent = _silent_days(start, totals, cases, endemic if signal == "cases" else None)
-                silent[fell - start] = silent[0] = False  # a revision is a report too
+                # A revision is a report too, but it does not show that counts which had stopped are running again.
+                silent[0] = False
+                silent[fell[fell - start < np.flatnonzero(~silent)[-1]] - start] = False
                 if signal == "cases":
                     cases = _Cases(start + np.arange(len(totals)), totals, silent)
                 totals = _spread_reports(start, totals, silent, say)

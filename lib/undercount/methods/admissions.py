@@ -103,6 +103,12 @@ def _repaired(series: Series, signal: str, stay: Values) -> Admissions:
     sd = np.r_[opening.noise.sd, counted.sd[start:]]
     noise = counted._replace(rate=admitted[:, 0], sd=sd, caveats=opening.noise.caveats)
     note = f"Up to {day(opening.dates[-1])}, admissions were worked out from the patients in hospital."
+    both = slice(start, min(beds.known, counted.known))
+    if (occupied := beds.rate[both].sum()) > 0:
+        note += (
+            f" On the days that have both, reported admissions are {counted.rate[both].sum() * stay[0] / occupied:.1f} "
+            f"times what occupancy gives with a stay of {stay[0]:g} days, and so is the estimate."
+        )
     earlier = np.pad(opening.earlier, (0, len(admitted) - start), "edge")
     return Admissions(counted.dates, admitted, (signal, "hospitalized"), [note, *opening.notes], noise, earlier)
 

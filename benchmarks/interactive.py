@@ -36,7 +36,7 @@ def state() -> Iterator[Result]:
 
 def sliders() -> Iterator[Result]:
     """From a slider's move to the finished picture, in each notebook's own panel."""
-    for name in [*methods.METHODS.values(), "lab"]:
+    for name in [*methods.METHODS.values(), "lab", "pandemic"]:
         with contextlib.redirect_stdout(io.StringIO()):
             panel = runpy.run_path(str(execution.source(name)))["sliders"]
         seconds = []

@@ -382,8 +382,9 @@ nb.say(f"This step multiplies India's infections by {under_recording(days, india
 #
 # Let $U$ be the exposures so far for each person. If everyone ran the same risk, the share who escaped them all would
 # be $e^{-U}$. In truth some people are exposed again and again while others keep out of the way, so more escape. A
-# standard way to allow for that is $(1 + U/5)^{-5}$, where the 5 says how alike people are. With $C$ for the share
-# confirmed, a person was never infected if they were neither confirmed nor exposed. Everyone else was:
+# standard way to allow for that is $(1 + U/5)^{-5}$, where the 5 is a round number that says how alike people are.
+# With $C$ for the share confirmed, a person was never infected if they were neither confirmed nor exposed. Everyone
+# else was:
 #
 # $$\text{ever infected} = 1 - (1 - C)\,(1 + U/5)^{-5}$$
 

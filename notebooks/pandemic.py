@@ -148,7 +148,15 @@ def home_tests(dates):
     return np.clip((dates - pd.Timestamp("2022-01-15")).days.to_numpy() / 180, 0, 1)
 
 
+# %% tags=["needs-data"]
+dosed = england.counts["vaccinated"].ffill().fillna(0) / england.population
+curves = {"V: vaccinated": dosed, "O: Omicron": omicron(dosed.index), "H: home tests": home_tests(dosed.index)}
+nb.show(nb.plot(dosed.index, curves, "Share, in England"), "calendar", "Vaccines come in 2021, and the rest in 2022.")
+
 # %% [markdown]
+# The figure shows England's three curves. Vaccination takes most of 2021, Omicron takes over within a month, and home
+# tests follow close behind it.
+#
 # The curves change the model in three ways. First, they lower the risk that an infection ends in death. Compared with
 # late 2020, it is multiplied by
 #
@@ -300,7 +308,8 @@ nb.show(page, "england", "The estimate follows England's swabs through every wav
 # of 2020.
 #
 # For a share that ranges a hundredfold, it makes sense to score by ratios. A *factor* of 2 means that an estimate is
-# typically double or half the swabs. For this score, the whole United Kingdom was left out of the fit.
+# typically double or half the swabs. For this score, the coefficients were fitted without the United Kingdom, although
+# England's own early antibody surveys still adjust its level.
 
 # %%
 factors = nb.scores("england")["factor"].sort_values()
@@ -331,7 +340,8 @@ nb.show(page, "unchecked", "Massachusetts has many surveys and a narrow interval
 # %% [markdown]
 # Each panel shows the share ever infected, with its interval shaded and a dot for each survey. Massachusetts has
 # surveys throughout, and a narrow interval. Its dots of 2021 lie below the line because antibodies fade, and the model
-# allows for that. Kenya and China each have one early survey, and wide intervals.
+# allows for that. Kenya and China each have one early survey, and wide intervals. Kenya's line hardly rises with
+# Omicron, which is probably too little, but we have nothing to test it against.
 #
 # China shows something worse than doubt. A vast wave swept the country in December 2022, and it is almost absent from
 # the counts, so the line is far too low. No model can recover what was never recorded. The best that the library can do

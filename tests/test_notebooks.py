@@ -16,11 +16,12 @@ import undercount as uc
 from undercount import methods
 from undercount import notebook as nb
 from undercount.files import HOME
+from undercount.methods import combined
 from undercount.report import classroom, execution, pages
 
 NAMES = sorted({path.stem for path in (HOME / "notebooks").glob("*.*py*") if path.is_file()})
 READING_ORDER = ["start", "gonzalez", "hamilton", "noh", "halem", "lab", "comparison", "pandemic"]
-LESSONS = ["start", *methods.PAPERS, "lab"]
+WITH_EXERCISES = READING_ORDER[1:]
 
 
 def committed(name):
@@ -62,7 +63,7 @@ def test_the_parameters_cell_has_the_methods_defaults(method, name):
     assert {"region", "as_of", "vintage"} <= set(values)
 
 
-@pytest.mark.parametrize("name", [*methods.METHODS.values(), "lab"])
+@pytest.mark.parametrize("name", WITH_EXERCISES)
 def test_every_exercise_has_a_folded_answer_that_asserts(name):
     cells = committed(name).cells
     answers = [cell for cell in cells if "answer" in cell.metadata.get("tags", [])]
@@ -70,7 +71,7 @@ def test_every_exercise_has_a_folded_answer_that_asserts(name):
     assert all("assert" in cell.source and cell.metadata.jupyter.source_hidden for cell in answers)
 
 
-@pytest.mark.parametrize("name", [*methods.METHODS.values(), "lab"])
+@pytest.mark.parametrize("name", WITH_EXERCISES)
 def test_each_slider_redraws_the_figure(name, no_data):
     panel = run_without_data(name)["sliders"]  # which also shows that no other cell leans on a tagged one
     broken = {"testing_growth": "testing", "antibody_half_life": "serosurvey"}  # in the lab, whom a slider affects
@@ -89,7 +90,7 @@ def test_a_misspelt_notebook_parameter_is_an_error():
         execution.execute("noh", {"regoin": "US"})
 
 
-@pytest.mark.parametrize("name", LESSONS)
+@pytest.mark.parametrize("name", READING_ORDER)
 def test_a_lesson_keeps_a_gentle_pace(name):
     """Every line of code counts, folded or not."""
     lines = [sum(bool(line.strip()) for line in source.splitlines()) for source in cells_of(name, "code")]
@@ -98,12 +99,13 @@ def test_a_lesson_keeps_a_gentle_pace(name):
     assert words / sum(lines) >= 12
 
 
-@pytest.mark.parametrize("name", LESSONS)
+@pytest.mark.parametrize("name", READING_ORDER)
 def test_a_lesson_imports_only_the_helpers_and_its_solver(name):
     code = "\n".join(cells_of(name, "code"))
     found = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.ImportFrom)]
     ours = {f"{node.module}.{alias.name}" for node in found for alias in node.names if "undercount" in node.module}
-    assert {module for module in ours if not module.startswith("undercount.solvers.")} == {"undercount.notebook"}
+    taught = ("undercount.solvers.", "undercount.methods.combined")
+    assert {module for module in ours if not module.startswith(taught)} == {"undercount.notebook"}
     assert set(re.findall(r"\bnb\.(\w+)", code)) <= set(nb.__all__)
 
 
@@ -119,7 +121,7 @@ def test_there_is_one_reading_order():
     front_door = re.findall(r"\| \d \| \[.*?\]\((\w+)\.ipynb", "".join(cells_of("start", "markdown")))
     teaching = re.findall(r"notebooks/(\w+)\.ipynb", (HOME / "docs/teaching.md").read_text(encoding="utf-8"))
     assert ["start", *front_door] == list(dict.fromkeys(teaching)) == READING_ORDER
-    for name, following in pairwise(READING_ORDER[1:7]):
+    for name, following in pairwise(READING_ORDER[1:]):
         assert re.search(rf"\*\*Next:\*\*[^#]*?\({following}\.ipynb\)", "".join(cells_of(name, "markdown")))
 
 
@@ -150,6 +152,25 @@ def test_a_plain_version_matches_the_library_on_another_region(name, region, err
     series = uc.load(*region)
     library = uc.estimate(series, methods.PAPERS[name], variant="published").table["ever_infected"]
     assert np.allclose(plain_share_ever_infected(name, series)[-60:], library[-60:], rtol=0, atol=error)
+
+
+@pytest.mark.data
+@pytest.mark.parametrize("code", ["ES", "BR", "KE", "VN"])
+def test_the_plain_combined_matches_the_library_in_another_country(code):
+    series = uc.load(code)
+    ours = run_without_data("comparison", until="## The score in US states")["plain"](series)[-60:]
+    library = uc.estimate(series, surveys="ignore").table.set_index("date")["ever_infected"]
+    assert np.allclose(ours, library[ours.index], rtol=0.02, atol=1e-5)
+
+
+@pytest.mark.data
+def test_the_pandemics_calendar_and_risk_are_the_models():
+    names, p = run_without_data("pandemic", until="## Infected twice"), methods.settle("combined", {})
+    seen = combined.observe(uc.load("US-OH", as_of="latest"), p)
+    calendar = names["omicron"](seen.dates), names["home_tests"](seen.dates)
+    ours = names["relative_risk"](seen.signals.vaccinated, *calendar)
+    death, _ = combined.model.risks(seen.signals, combined.shipped(), p)
+    assert np.allclose(ours[-700:] / ours[-1], death[-700:] / death[-1], rtol=0.01)
 
 
 def test_with_no_data_jupyterlab_skips_a_tagged_cell_and_says_why(no_data):

@@ -105,6 +105,9 @@ MENDED = {
     "a code in a total": (changed(TOTALS, [50], -999), "-999 in 'cases' was read as missing"),
     "small counts hidden": (NEW.mask((NEW > 0) & (NEW < 5) & [True, False, False], "1-4"), "middle of their range"),
     "a digit lost at the end": (changed(TOTALS, [-1], 648), "648 cases is far below"),
+    "a digit added to the last day": (changed(NEW, [-1], 380), "380 cases is far above"),
+    "a dip of some days": (changed(TOTALS, [60, 61, 62], 300), "dips for 3 rows"),
+    "totals that end in zeros": (pd.concat([TOTALS, 0 * TOTALS[:9].shift(119, "D")]), "every count is zero"),
     "averages": (DAILY.rolling(7, 1).sum().div(7).round(3).add_suffix(" (7-day average)"), "took one row a week"),
     "weeks by their Mondays": (WEEKS.shift(-6, "D").rename_axis("week"), "6 days later"),
     "a metric and a value": (NEW.melt(var_name="what", ignore_index=False), "a column for each 'what'"),
@@ -127,7 +130,7 @@ REFUSED = {
     "tests in thousands": (TOTALS.assign(tests=TOTALS["tests"] // 1000), "more cases than tests"),
     "many undated cases": (NEW.to_csv() + "NA,900,0,0\n", "'NA' is not a date"),
     "rates alone": ((TOTALS / 5).add_suffix(" per 100,000"), "a rate is not a count"),
-    "rolling sums of no stated length": (DAILY.add_prefix("rolling new "), "--column new_cases='rolling new cases'"),
+    "sums of a fortnight": (DAILY.rolling(14).sum().add_suffix("_14d"), "'cases_14d' runs over several days"),
     "labels that may overlap": (in_parts(NEW, "source", "abc"), "holds 3 regions.*region='all'"),
     "places of two kinds": (
         in_parts(NEW, "areaName", DISTRICTS).assign(areaType=["nation", "region", "region"] * len(NEW)),

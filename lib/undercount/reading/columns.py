@@ -144,7 +144,9 @@ def require(table: Table, found: Found) -> None:
             "if a column holds them, give --column date=NAME."
         )
     counted = [table.header[column] for name, column in found.items() if name in COUNTS]
-    rates = [header for header in counted or table.header if name_of(header).says("rate") and name_of(header).signal]
+    rates = [header for header in counted or table.header if name_of(header).says("rate")]
+    # To an epidemiologist, 'incidence' may be a count.
+    rates = [h for h in rates if name_of(h).signal or (counted and "." in "".join(table.sample(table.header.index(h))))]
     if rates:
         raise InputError(
             f"{table.file}: {listed(rates)} must be rates, to judge by the name, and a rate is not a count. "

@@ -91,6 +91,7 @@ def _period(text: str) -> Readings:
     match = re.fullmatch(rf"{year}[-/_., ]{{0,2}}{number}", text) or re.fullmatch(rf"{number}[-/_., ]+{year}", text)
     if match:
         return _period_ends(int(match["year"]), int(match["number"]), not match["month"], not match["week"])
+    text = re.sub(r"^([^\W\d]+)-(2\d)$", r"\1 20\2", text)  # a spreadsheet's Mar-20
     words = [word for word in plain(text).split() if not re.fullmatch(_JOINERS, word)]
     name, digits = sorted(words, reverse=True) if len(words) == 2 else ("", "")
     named = name in _MONTH and re.fullmatch(year, digits)

@@ -40,13 +40,14 @@ def without_codes(rows: Rows) -> Rows:
     """Numbers that stand for 'missing'. A daily -1 is a revision, unless it recurs amid large counts."""
     for name, values in rows.counts.items():
         suspect = (values < 0) | np.isin(values, _NINES)
-        if not (suspect.any() and len(sound := np.flatnonzero(~suspect & ~np.isnan(values)))):
+        if not (suspect.any() and len(sound := np.flatnonzero(~suspect & (values > 0)))):
             continue
         odd, after = values[suspect], np.searchsorted(sound, np.flatnonzero(suspect))
         around = np.maximum(values[sound[np.maximum(after - 1, 0)]], values[sound[np.minimum(after, len(sound) - 1)]])
         # Among many revisions, one may come to -999 by chance.
         deliberate = not name.startswith("new_") or 2 * np.isin(odd, _SURE_CODES).sum() > np.sum(odd < -99)
         codes = (np.isin(odd, _SURE_CODES) & (deliberate | (odd < -9999))) | (odd > 20 * np.maximum(around, 10))
+        codes |= np.isin(odd, odd[codes]) & name.startswith("new_")
         short = np.isin(odd, (-1, -2, -9, -99))
         recurs = short.sum() > 1 and len(set(odd[(odd < 0) & ~codes])) == 1 and np.median(around[short]) >= 5
         suspect[suspect] = codes | (short & (recurs or not name.startswith("new_")))
@@ -67,9 +68,12 @@ def with_suppressed(rows: Rows) -> Rows:
         least = values[values > 0].min(initial=np.inf)  # what is hidden lies below all that is shown
         guesses = np.where(np.isinf(guesses), least / 2 if 1 < least <= 20 else np.nan, guesses)
         if name.startswith("new_") and (added := np.nansum(guesses)):
-            if name == "new_cases" and added > np.nansum(values):
+            if added <= np.nansum(values):
+                values, how = np.where(hidden, guesses, values), f"the middle of their range, {added:,.0f} in all"
+            elif name == next(iter(rows.counts)):
                 raise InputError(f"{rows.table.file}: most of {rows.shown(name)} is suppressed. Use a larger area.")
-            values, how = np.where(hidden, guesses, values), f"the middle of their range, {added:,.0f} in all"
+            else:
+                values, how = values * np.nan, "most of the count, so the column was left out"
         remark = f"{rows.table.file}: {hidden.sum():,} suppressed cells in {rows.shown(name)} were read as {how}."
         rows = rows.noting(remark, counts=rows.counts | {name: values})
     return rows
@@ -139,7 +143,7 @@ def mended(days: Days, counts: Counts, where: Where, revised: bool) -> tuple[Day
     def say(day: np.datetime64, text: str) -> None:
         remarks.append(f"{where(day)}: {text}.")
 
-    if (end := _before_silence(days, flows)) < len(days):
+    if (end := len(days) if revised else _before_silence(days, flows)) < len(days):
         say(days[end], f"every count is zero from {days[end]} on, so reporting was taken to have stopped")
     while len(remarks) < 3 and _is_partial({name: values[:end] for name, values in flows.items()}):
         end -= 1
@@ -149,7 +153,7 @@ def mended(days: Days, counts: Counts, where: Where, revised: bool) -> tuple[Day
         if len(given := np.flatnonzero(~np.isnan(counts[name]))) >= 5:
             values = counts[name][given]
             if not revised:
-                values = _carried_forward(name, days[given], values, say)
+                values = _without_falls(name, days[given], values, say) if name in CUMULATIVE else values
                 _check_one_series(name, days[given], values, where)
             counts[name][given] = _without_wrong_end(name, days[given], values, say)
     return days, counts, remarks
@@ -176,11 +180,14 @@ def drop_odd_vaccinations(counts: Counts, population: float, file: str) -> list[
 
 
 def _before_silence(days: Days, flows: Counts) -> int:
-    """Cases may truly end, but then tests go on."""
-    if "new_tests" not in flows or flows["new_tests"][-1] != 0 or not all(name.startswith("new_") for name in flows):
-        return len(days)
-    active = np.flatnonzero(np.nan_to_num(list(flows.values())).any(axis=0))
-    return int(active[-1]) + 1 if len(active) and (days[-1] - days[active[-1]]).astype(int) >= 7 else len(days)
+    """Where rows of zeros begin that run to the end. Daily cases may truly end, but then tests go on, or fade."""
+    end = int(np.flatnonzero(np.nan_to_num(list(flows.values())).any(axis=0)).max(initial=0)) + 1
+    if any(
+        np.nanmax(flows[name][:end], initial=0) > SMALL and flows[name][-1] == 0 for name in flows.keys() & CUMULATIVE
+    ):
+        return end
+    sudden = "new_tests" in flows and np.nansum(flows["new_tests"][:end][-7:]) >= SMALL and flows["new_tests"][-1] == 0
+    return end if sudden and (days[-1] - days[end - 1]).astype(int) > 7 else len(days)
 
 
 def _is_partial(flows: Counts) -> bool:
@@ -197,27 +204,30 @@ def _without_wrong_end(name: str, days: Days, values: Values, say: Say) -> Value
     """No later row can undo a digit lost or added in the last few, so they are judged by what came before."""
     totals = values if name in CUMULATIVE else np.cumsum(values)
     steps = np.diff(totals)
-    pace, row = steps / np.diff(days).astype(int), int(np.argmax(steps)) + 1
+    pace, row = steps / np.diff(days).astype(int), len(values) - 3 + int(np.argmax(steps[-3:]))
+    leap = steps[row - 1] > 2 * (totals[row - 1] if name in CUMULATIVE else SMALL) and np.sum(steps[:row][-28:] > 0) > 7
     if name in CUMULATIVE and 0 < values[-1] < 0.75 * values[-4:-1].min() - 10:
         row, how = len(values) - 1, "below"
-    elif row >= len(values) - 3 and steps[row - 1] > max(2 * totals[row - 1], SMALL) and np.sum(steps[:row] > 0) > 7:
-        how = "above" * bool(pace[row - 1] > ABSURD * pace[: row - 1].max() and values[row:].min() > totals[row - 1])
+    elif leap and pace[row - 1] > ABSURD / 2 * pace[: row - 1][-28:].max() and values[row:].min() > values[row] / 2:
+        how = "above"
     else:
         return values
-    if how:
-        say(days[row], f"{values[row]:,.0f} {signal_of(name)} is far {how} what came before, so it was left out")
-    return np.r_[values[:row], np.full(len(values) - row, np.nan)] if how else values
+    say(days[row], f"{values[row]:,.0f} {signal_of(name)} is far {how} what came before, so it was left out")
+    return np.r_[values[:row], np.full(len(values) - row, np.nan)]
 
 
-def _carried_forward(name: str, days: Days, values: Values, say: Say) -> Values:
-    """A total that restarts each year, as one total."""
-    for row in np.flatnonzero(values[1:] < values[:-1] / 2)[::-1] + 1 if name in CUMULATIVE else ():
-        held, after = values[row - 1], values[row : row + 7]
+def _without_falls(name: str, days: Days, totals: Values, say: Say) -> Values:
+    """A total that halves is no revision if it restarts with the year, or is back within a week."""
+    for row in np.flatnonzero(totals[1:] < totals[:-1] / 2)[::-1] + 1:
+        held, after = totals[row - 1], totals[row : row + 8]
         new_year = row > 2 and days[row].astype("datetime64[Y]") > days[row - 1].astype("datetime64[Y]")
-        if new_year and len(after) > 2 and 0 < after[-1] < held and (np.diff(after) >= 0).all():
+        if new_year and len(after) > 2 and 0 < after[-1] and after[1] < held and (np.diff(after) >= 0).all():
             say(days[row], f"the total of {name} restarts with the year; {held:,.0f} was carried forward")
-            values = np.r_[values[:row], values[row:] + held]
-    return values
+            totals = np.r_[totals[:row], totals[row:] + held]
+        elif (back := int(np.argmax(after >= held))) > 1 and held > SMALL and after[0] > 0:
+            say(days[row], f"the total of {name} dips for {back} rows, which were filled in from those around them")
+            totals = np.r_[totals[:row], np.linspace(held, after[back], back + 2)[1:-1], totals[row + back :]]
+    return totals
 
 
 def _check_one_series(name: str, days: Days, values: Values, where: Where) -> None:
@@ -226,12 +236,14 @@ def _check_one_series(name: str, days: Days, values: Values, where: Where) -> No
     fall, rise = int(np.argmin(steps)) + 1, int(np.argmax(steps)) + 1
     peak, climb, after = values[fall - 1], steps[max(fall - 10, 0) : fall - 1], values[fall : fall + 14]
     crash = fall >= 6 and len(after) >= 3 and peak > max(SMALL, 3 * after[0]) and 0 < after[:3].max() < values[fall - 2]
-    midway, before = 7 <= rise <= len(values) - 4, values[:rise]
+    midway, before = 7 <= rise <= len(values) - 5, values[:rise]
     if crash and (not daily or (climb.min() >= 0 and peak > 2 * max(climb.max(), np.median(after)))):
         row, how = fall, "is a running total, but starts again or turns into daily counts"
     elif not midway or values[rise] < max(SMALL, 3 * before.max()):
         return
-    elif daily and steps[rise:].min() >= 0 and values[rise] > 0.7 * before.sum():
+    elif (
+        daily and steps[rise:].min() >= 0 and values[rise + 4] < 2 * values[rise] and values[rise] > 0.7 * before.sum()
+    ):
         row, how = rise, "holds daily counts, but turns into a running total"
     elif daily and np.count_nonzero(values) >= 28 and values[rise] > 5 * ABSURD * np.sort(values)[-2]:
         row, how = rise, f"has {values[rise]:,.0f}, over {5 * ABSURD} times any other count,"

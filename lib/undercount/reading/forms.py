@@ -21,10 +21,11 @@ class Shape:
     climbs: bool  # most values are the highest yet, as in a total with faults
 
     @classmethod
-    def of(cls, values: Values, strand: Codes) -> "Shape":
+    def of(cls, values: Values, strand: Codes, name: str = "cases") -> "Shape":
         """From values in order of strand and date."""
         given = ~np.isnan(values)
-        if np.nanmax(values, initial=0) > SMALL and len(np.unique(values[given][:: len(values) // 500 + 1])) > 3:
+        large = name in CUMULATIVE and np.nanmax(values, initial=0) > SMALL
+        if large and len(np.unique(values[given][:: len(values) // 500 + 1])) > 3:
             given &= values != 0  # many files write 0 for a day with no report
         values, strand = values[given], strand[given]
         same = strand[1:] == strand[:-1]
@@ -69,7 +70,9 @@ def latest_updates(rows: Rows) -> Rows:
 def settled(rows: Rows) -> Rows:
     """Each count under the name that its form deserves."""
     ordered = rows.in_order()
-    shapes = {name: Shape.of(v, ordered.strand) for name, v in ordered.counts.items() if "vaccinated" not in name}
+    if (repeats := (ordered.days[1:] == ordered.days[:-1]) & (np.diff(ordered.strand) == 0)).any():
+        ordered = ordered[np.r_[True, ~repeats]]
+    shapes = {n: Shape.of(values, ordered.strand, n) for n, values in ordered.counts.items() if "vaccinated" not in n}
     unsaid = {name for name in shapes.keys() & set(CUMULATIVE) - rows.stated if not name_of(rows.header(name)).form}
     rising = {name for name in unsaid if shapes[name].keeps_rising(4)}
     # Where strands are many to a unit and seldom last three rows, the rows are single events, and no totals.
@@ -79,8 +82,9 @@ def settled(rows: Rows) -> Rows:
         daily = {name for name in daily if key(rows.header(name)) != name}
     called = {name: f"new_{name}" for name in unsaid if name in daily or (daily and name not in rising)}
     for name in (name for name in shapes if name not in called):
-        doubted = name not in rows.stated or (name in CUMULATIVE and shapes[name].is_daily)
-        wrong = mismatch(name, rows.shown(name), shapes[name]) if doubted else None
+        wrong = mismatch(name, rows.shown(name), shapes[name], name in rows.stated)
+        if name in rows.stated and name not in CUMULATIVE and name_of(rows.header(name)).form == "daily":
+            continue  # the user and the name agree
         if wrong and not (name == "new_tests" and _fewer_than_cases(ordered, called)):
             raise InputError(f"{rows.table.file}: {wrong}")
     by_name = ("counts", "found", "small")
@@ -92,47 +96,41 @@ def check_region(rows: Rows, label: str) -> None:
     """One region may be unlike the rest. Alone, a few small numbers prove little."""
     for name in rows.counts.keys() - rows.stated - {"new_tests", "vaccinated", "new_vaccinated"}:
         if name not in CUMULATIVE or (rows.counts[name][1:] < rows.counts[name][:-1]).any():
-            shape = Shape.of(rows.in_order().counts[name], rows.strand)
+            shape = Shape.of(rows.in_order().counts[name], rows.strand, name)
             telling = shape.rises + shape.falls >= 28 and np.nanmax(rows.counts[name]) > SMALL
             if telling and (wrong := mismatch(name, rows.shown(name), shape)):
                 raise InputError(f"{rows.table.file}, region {label!r}: {wrong}")
 
 
-def mismatch(name: str, shown: str, shape: Shape) -> str | None:
-    """A complaint of daily counts under the name of a total, or the reverse."""
-    insist = f" If it is right as it is, give --column {name}={shown}."
+def mismatch(name: str, shown: str, shape: Shape, stated: bool = False) -> str | None:
+    """A complaint of daily counts under the name of a total, or the reverse. To overrule the user takes more."""
+    insist = f" If it is right as it is, give --column {name}={shown}." * (not (stated or shape.is_daily))
     if name in CUMULATIVE:
         beds = f" If it counts the patients in hospital, give --column hospitalized={shown}." * (name == "admissions")
-        complaint = (
-            f"column {shown} should be a running total, but it falls {shape.falls:,} times. If it holds daily "
-            f"counts, name it new_{name} or give --column new_{name}={shown}.{beds}{insist * (not shape.is_daily)}"
-        )
-        return complaint if shape.keeps_falling else None
-    what, total = (
-        ("patients in hospital", "admissions") if name == "hospitalized" else ("daily counts", signal_of(name))
-    )
-    complaint = (
-        f"column {shown} should hold {what}, but it keeps rising. "
-        f"If it is a running total, name it {total} or give --column {total}={shown}.{insist}"
-    )
-    # Occupancy is smooth, and can rise for weeks on end.
-    return complaint if shape.keeps_rising(45 if name == "hospitalized" else 10) else None
+        wrong, other = shape.is_daily if stated else shape.keeps_falling, f"new_{name}"
+        why = f"be a running total, but it falls {shape.falls:,} times. If it holds daily counts"
+    elif name == "hospitalized":  # occupancy is smooth, and can rise for weeks on end
+        wrong, other, beds = shape.keeps_rising(45) and not stated, "admissions", ""
+        why = "hold the patients in hospital, but it keeps rising. If it is a running total"
+    else:
+        wrong, other, beds = shape.keeps_rising(28 if stated else 10), signal_of(name), ""
+        why = "hold daily counts, but it keeps rising. If it is a running total"
+    remedy = f"name it {other} or give --column {other}={shown}.{beds}{insist}"
+    return f"column {shown} should {why}, {remedy}" if wrong else None
 
 
 def without_overlap(rows: Rows) -> Rows:
     """Sums or averages of a week on daily rows count each day seven times, so only every seventh row is kept."""
     for name, values in rows.counts.items():
         said, shown = name_of(rows.header(name)), rows.shown(name)
-        if not (name.startswith("new_") and said.says("weekly", "week", "average", "rolling")):
+        if not (name.startswith("new_") and said.says("weekly", "week", "average", "rolling", "multiday")):
             continue
-        if name in rows.stated and (said.says("average") or not said.says("weekly", "week")):
-            rows = rows.noting(f"Read {shown} as daily counts, as told. An average lags by half of its window.")
+        if name in rows.stated and said.says("average"):
+            rows = rows.noting(f"Read the averages in {shown} as daily counts, so they lag by half of their window.")
             continue
         if not said.says("weekly", "week"):
-            raise InputError(
-                f"{rows.table.file}: column {shown} is an average or a rolling sum over days that it does not state. "
-                f"Give the counts themselves. If it is an average, --column {name}={shown} takes it for them."
-            )
+            flag = f", or take it for them with --column {name}={shown}" * said.says("average")
+            raise InputError(f"{rows.table.file}: {shown} runs over several days, but not 7. Give daily counts{flag}.")
         filled, average = rows[np.nan_to_num(values) != 0].in_order(), said.says("average")
         gaps = np.diff(filled.days).astype(int)[np.diff(filled.strand) == 0]
         if (overlap := len(gaps) and np.median(gaps) < 5) or average:

@@ -13,7 +13,7 @@ import pandas as pd
 from undercount.errors import InputError
 from undercount.reading import cells, columns, dates, places
 from undercount.reading.tables import Column, Table, combined, first_rows, listed, quoted
-from undercount.reading.vocabulary import CALENDAR, PLACE, Name, is_total, name_of
+from undercount.reading.vocabulary import CALENDAR, PLACE, Name, is_total, key, name_of
 
 MOST_METRICS = 300
 Layout = Callable[[Table, Mapping[str, str]], Table | None]
@@ -75,6 +75,8 @@ def metric_and_value(table: Table, mapping: Mapping[str, str]) -> Table | None:
         return None
     table = table.aligned([date, metric, *values])
     kinds, labels = table.coded(metric)
+    alike = pd.factorize(np.array([key(label) for label in labels], object))[0]  # 'Cases' is 'cases'
+    kinds, labels = alike[kinds], labels[first_rows(alike)]
     others = columns.free(table, [date, metric, *values])
     keys = [date, *(n for n in others if name_of(table.header[n]).is_place or name_of(table.header[n]).is_part)]
     slots = combined(*(table.coded(column)[0] for column in keys))
@@ -95,14 +97,13 @@ def metric_and_value(table: Table, mapping: Mapping[str, str]) -> Table | None:
 
 
 def row_a_case(table: Table, mapping: Mapping[str, str]) -> Table | None:
-    """A line list. It has columns that describe a person, and no number above 1 that might be a count."""
+    """A line list. Its dates repeat unevenly, and it has no number above 1 that might be a count."""
     mapped = columns.positions(table, mapping)
     names = [name_of(header) for header in table.header]
     if mapped.keys() & columns.COUNTS or any(name.is_clear and name.signal == "cases" for name in names):
         return None
-    ids = [n for n, name in enumerate(names) if name.says("code") or not name.words]
-    ids = [column for column in ids if len(table.coded(column)[1]) == len(table.rows)]
-    if not (ids or any(name.is_part for name in names)):
+    ids = [n for n in range(len(names)) if _numbers_rows(table, n)]
+    if any(name.is_clear or name.is_value for name in names) and not (ids or any(name.is_part for name in names)):
         return None
     numbers = columns.measures(table, ids)
     if any(set(table.coded(column)[1]) - {"", "0", "1"} or names[column].is_value for column in numbers):
@@ -159,6 +160,12 @@ LAYOUTS: list[Layout] = [dates_across, date_in_parts, metric_and_value, row_a_ca
 def _has_counts(table: Table, mapped: columns.Found) -> bool:
     named = any(name_of(header).signal and cells.holds_numbers(table, n) for n, header in enumerate(table.header))
     return named or bool(mapped.keys() & columns.COUNTS)
+
+
+def _numbers_rows(table: Table, column: int) -> bool:
+    texts = table.coded(column)[1]
+    serial = all(text.isdecimal() and int(text[:20]) <= len(texts) for text in texts)
+    return len(texts) == len(table.rows) and (serial or name_of(table.header[column]).says("code"))
 
 
 def _value_columns(table: Table) -> list[int]:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from undercount.data.repairs import Values
 from undercount.errors import InputError
-from undercount.reading.dates import Days
+from undercount.reading.columns import free
+from undercount.reading.dates import Days, looks_like_date
 from undercount.reading.rows import Rows
 from undercount.reading.tables import Codes, Mask, Table, first_rows, listed, quoted
 from undercount.reading.vocabulary import is_total, name_of
@@ -57,7 +58,10 @@ def total_among(rows: Rows, codes: Codes, labels: list[str]) -> int | None:
 def as_events(rows: Rows) -> Rows:
     """Daily rows of the same people and date that often differ are no repeats, but each count on their own."""
     daily, slot = all(name.startswith("new_") for name in rows.counts), rows.slot
-    often = daily and np.mean(rows.size != rows.size[first_rows(slot)[slot]]) > 0.02
+    # But with a second column of dates, they may be the same counts as published on different days.
+    others = [rows.table.sample(n) for n in free(rows.table, rows.found.values()) if not divides(rows.table, n)]
+    editions = any(len(sample) > 1 and looks_like_date(sample[0]) for sample in others)
+    often = daily and not editions and np.mean(rows.size != rows.size[first_rows(slot)[slot]]) > 0.02
     return replace(rows, table=replace(rows.table, events=True)) if often else rows
 
 

@@ -43,8 +43,8 @@ class Places:
         self.unnamed = unnamed_labels(table, slots, [n for n in others if n not in self.parts], found["date"])
         self.spelt |= {column: self._spelt(column) for column in self.unnamed}
         self.used += self.unnamed
-        if not self.used and all(self._variety(column) == 1 for column in named):
-            self.used = sorted(named, key=self._is_code)[:1]
+        if not self.used:  # one place, of which a column that varies says nothing
+            self.spelt = {column: self.spelt[column] for column in named if self._variety(column) == 1}
         if self.used != self.fixed:
             self.used.sort(key=lambda column: (-self._variety(column), -column))
         self.unit = pd.factorize(self._key(self.used, np.zeros_like(day)))[0]

@@ -19,7 +19,7 @@ _PHRASES = [(re.compile(pattern), words) for pattern, words in VOCABULARY["phras
 # What a name such as 'weekendingdate' may be made of. Other short words would find a test in 'latest'.
 _PIECES = {word for word in _ROLES if len(word) > 2} | {"of", "in", "by", "as", "to", "id", "dc"}
 _SIGNALS = {"cases", "confirmed", "tests", "deaths", "admissions", "hospital", "occupancy", "vaccinated"}
-_FORMS = {"cumulative", "total", "new", "daily", "weekly", "average", "rolling", "rate"}
+_FORMS = {"cumulative", "total", "new", "daily", "weekly", "average", "rolling", "multiday", "rate"}
 _HARMLESS = _SIGNALS | _FORMS | {"filler", "aside", "value"}
 
 
@@ -55,15 +55,15 @@ class Name:
         """'total' or 'daily', or nothing if the name does not say."""
         if self.says("cumulative"):
             return "total"
-        if self.says("new", "daily", "weekly", "average", "week"):
+        if self.says("new", "daily", "weekly", "multiday", "average", "week"):
             return "daily"
-        return "total" if self.says("total") else ""
+        return "total" if self.says("total") else "daily" if self.says("rolling") else ""
 
     @property
     def is_clear(self) -> bool:
         """Whether it names a whole count. 'Deaths in prisons' may be the best that a file has, but is not clear."""
         mixed = (self.says("deaths") and self.says("hospital")) or (self.says("cases") and self.says("tests"))
-        return bool(self.signal) and not (mixed or self.says("rate", "average") or self.besides(_HARMLESS))
+        return bool(self.signal) and not (mixed or self.says("rate", "average", "multiday") or self.besides(_HARMLESS))
 
     @property
     def is_value(self) -> bool:
@@ -98,7 +98,7 @@ def key(header: str) -> str:
 
 @lru_cache(maxsize=4096)
 def name_of(header: str) -> Name:
-    text = re.sub(VOCABULARY["disease"], " ", header[:LONGEST]).replace("%", " percent ")
+    text = re.sub(VOCABULARY["dropped"], " ", header[:LONGEST]).replace("%", " percent ")
     text = re.sub(r"/ ?(?=10|1 ?[mM])", " per ", text)
     text = " ".join(word for chunk in re.findall(r"\d+|[^\W\d_]+", text) for word in _words(chunk))
     for pattern, meaning in _PHRASES:

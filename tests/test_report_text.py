@@ -11,7 +11,18 @@ import yaml
 import undercount as uc
 from undercount import files, methods
 from undercount.outcome import estimate_region
-from undercount.report import answer, charts, classroom, index, pages, rivals, score_tables, track_record, wording
+from undercount.report import (
+    answer,
+    charts,
+    classroom,
+    index,
+    pages,
+    rivals,
+    rounding,
+    score_tables,
+    track_record,
+    wording,
+)
 from undercount.report.sections import Report
 from undercount.scoring import scoreboard
 
@@ -57,7 +68,7 @@ def growing(make_series):
     [(0.8234, "82%"), (0.0096, "1%"), (0.0044, "0.4%"), (0.00009, "under 0.01%"), (0.998, "almost 100%")],
 )
 def test_a_share_is_no_more_exact_than_it_deserves(value, text):
-    assert answer.share(value) == text
+    assert rounding.share(value) == text
 
 
 def test_a_wide_interval_leads_and_a_narrow_one_follows(growing):

@@ -11,6 +11,7 @@ from undercount.methods import sense, transmission
 from undercount.methods.combined import SURVEY_REACH
 from undercount.methods.result import Estimate
 from undercount.report import track_record
+from undercount.report.rounding import rough, share
 from undercount.scoring import scoreboard
 from undercount.words import counted, day, interval, listed, people, percent, ratio
 
@@ -18,23 +19,6 @@ Sentence = tuple[str, str]  # the text, and the lead in bold before it
 WIDE_FACTOR, WIDE_SPAN = 3, 0.25  # an interval is wide if its ends differ by this factor, or by this share of people
 RECENT_DAYS = 28  # an earlier trend is worth a mention for this long
 MANY_REINFECTIONS = 1.1  # infections for each person who was ever infected
-
-
-def share(value: float) -> str:
-    """A share as roughly as an estimate deserves: in whole points, or below one point to one figure."""
-    if value > 1:
-        return "over 100%"
-    if value >= 0.995:
-        return "almost 100%"
-    if value >= 0.0095:
-        return f"{value:.0%}"
-    return f"{100 * value:.1g}%" if value >= 0.0001 else "under 0.01%"
-
-
-def rough(count: float) -> str:
-    """A number of people, to two figures."""
-    rounded = float(f"{count:.2g}")
-    return f"{rounded / 1e9:g} billion" if rounded >= 1e9 else people(rounded)
 
 
 def is_wide(row: Mapping[str, float]) -> bool:

@@ -1,8 +1,7 @@
-"""The charts of a report and of its index. They are narrow, so that their text can be read on a phone."""
+"""The charts of a report. They are narrow, so that their text can be read on a phone."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,8 +16,8 @@ from undercount.plotting import COLOURS, DATA
 from undercount.report.first_release.charts import ascertainment, susceptible
 
 __all__ = [
-    "all_methods", "ascertainment", "compared", "course", "daily_infections", "ever_infected", "inputs", "ranked",
-    "surveys", "susceptible",
+    "all_methods", "ascertainment", "compared", "course", "daily_infections", "ever_infected", "inputs", "surveys",
+    "susceptible",
 ]  # fmt: skip
 
 WIDTH = 5.2  # inches
@@ -119,22 +118,6 @@ def surveys(axes: Axes, series: Series) -> None:
         spread = np.maximum([reading - low, high - reading], 0)
         dates = [survey.date for survey in series.surveys]
         axes.errorbar(dates, reading, spread, fmt="o", color=DATA, markersize=3, linewidth=0.8, label="antibody survey")
-
-
-def ranked(rows: Sequence[Mapping[str, Any]]) -> Figure:
-    """Regions' latest rows, from the top down."""
-    figure, axes = plotting.figure(size=(WIDTH, 1.1 + 0.2 * len(rows)))
-    table = pd.DataFrame(rows)
-    for method, some in table.groupby("method"):
-        low, central, high = (100 * some[f"ever_infected{end}"] for end in ("_low", "", "_high"))
-        axes.errorbar(central, some.index, xerr=[central - low, high - central], fmt="o", markersize=4,
-                      color=COLOURS[str(method)], label=f"{method}, with 95% interval")  # fmt: skip
-    axes.set_yticks(table.index, [plotting.drawable(name, 28) for name in table["name"]])
-    axes.set(ylim=(len(table) - 0.4, -0.6), xlim=(0, None))
-    axes.tick_params(labeltop=len(rows) > 20)
-    plotting.finish(axes, "", "Ever infected (% of people)", legend=False)
-    figure.legend(loc="outside lower center", ncols=2)
-    return figure
 
 
 def _new_infections(axes: Axes, result: Estimate) -> None:

@@ -1,8 +1,4 @@
-"""A batch of regional reports: build what is missing or out of date, then the index.
-
-The libraries that run notebooks and those that draw each take a second to import, and most processes of a batch need
-only one or the other. So each is imported where it is used.
-"""
+"""A batch of regional reports: build what is missing or out of date, then the index."""
 
 import hashlib
 import json
@@ -16,7 +12,7 @@ from undercount import batch, files, fingerprint
 from undercount.data import storage
 from undercount.data.series import Series
 from undercount.outcome import DONE, HEADER, Outcome
-from undercount.report import kernels, outbreak
+from undercount.report import index, kernels, outbreak
 from undercount.report.order import Order
 
 __all__ = ["Order", "build", "make", "paths"]
@@ -62,14 +58,12 @@ def build(
 
 def make(series: Series, order: Order) -> Outcome:
     """One region's files. This is what runs on a worker."""
-    from undercount.report import making
+    from undercount.report import making  # slow to import, and a process that only hands out work can do without
 
     return making.make(series, order)
 
 
 def _write_index(folder: Path, outcomes: list[Outcome], order: Order) -> None:
-    from undercount.report import index
-
     stems = {outcome.region: order.stem(outcome.region) for outcome in outcomes if outcome.status == DONE}
     with files.atomic(folder / "estimates.csv") as scratch, scratch.open("wb") as table:
         table.write(HEADER)

@@ -78,7 +78,7 @@ def test_a_wide_interval_leads_and_a_narrow_one_follows(growing):
         table = result.table.assign(ever_infected=0.4, ever_infected_low=low, ever_infected_high=high)
         return answer.ever_infected(replace(result, table=table), covid=True)[1]
 
-    assert lead(0.1, 0.9).startswith("Between 10% and 90% of people had been infected with COVID-19")
+    assert lead(0.1, 0.9).startswith("Probably between 10% and 90% of people had been infected with COVID-19")
     assert lead(0.35, 0.45).startswith("About 40% of people")
 
 

@@ -221,7 +221,7 @@ def _without_falls(name: str, days: Days, totals: Values, say: Say) -> Values:
     for row in np.flatnonzero(totals[1:] < totals[:-1] / 2)[::-1] + 1:
         held, after = totals[row - 1], totals[row : row + 8]
         new_year = row > 2 and days[row].astype("datetime64[Y]") > days[row - 1].astype("datetime64[Y]")
-        if new_year and len(after) > 2 and 0 < after[-1] and after[1] < held and (np.diff(after) >= 0).all():
+        if new_year and len(after) > 2 and after[-1] > 0 and after[1] < held and (np.diff(after) >= 0).all():
             say(days[row], f"the total of {name} restarts with the year; {held:,.0f} was carried forward")
             totals = np.r_[totals[:row], totals[row:] + held]
         elif (back := int(np.argmax(after >= held))) > 1 and held > SMALL and after[0] > 0:

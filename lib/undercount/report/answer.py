@@ -6,14 +6,14 @@ from collections.abc import Mapping
 import pandas as pd
 
 from undercount import methods
-from undercount.data.series import Survey
+from undercount.data.series import Survey, as_day
 from undercount.methods import sense, transmission
 from undercount.methods.combined import SURVEY_REACH
 from undercount.methods.result import Estimate
 from undercount.report import track_record
 from undercount.report.rounding import rough, share
 from undercount.scoring import scoreboard
-from undercount.words import counted, day, interval, listed, people, percent, ratio
+from undercount.words import counted, day, interval, listed, people, ratio
 
 Sentence = tuple[str, str]  # the text, and the lead in bold before it
 WIDE_FACTOR, WIDE_SPAN = 3, 0.25  # an interval is wide if its ends differ by this factor, or by this share of people
@@ -39,7 +39,8 @@ def ever_infected(result: Estimate, covid: bool) -> Sentence:
     span = share(low), share(min(high, 1))
     if is_wide(last):
         text = f"That is the 95% interval. The central estimate is {_about(central)}, or {heads} people."
-        return text, f"Between {span[0]} and {span[1]} of people {infected}."
+        between = f"between {span[0]} and" if span[0][0].isdigit() else "no more than"
+        return text, f"Probably {between} {span[1]} of people {infected}."
     text = f"That is {heads} people. The 95% interval runs from {span[0]} to {span[1]}."
     return text, _sentence(f"{_about(central)} of people {infected}.")
 
@@ -48,7 +49,7 @@ def all_infections(result: Estimate) -> str:
     """Reinfections, and how the infections compare with the confirmed cases. Empty if neither can be told."""
     last, found = result.latest, []
     each = last["infections_per_person"]
-    if each > max(MANY_REINFECTIONS * last["ever_infected"], 0.1):
+    if _reinfected(last):
         found.append(f"Counting reinfections, there were about {each:.1f} infections per person.")
     if last["ascertainment"] > 0:
         cases, times = last["ascertainment"] * each * result.series.population, 1 / last["ascertainment"]
@@ -87,14 +88,15 @@ def trust(result: Estimate, covid: bool) -> Sentence:
     found = [] if series.surveys else ["The data holds no antibody survey of this place."]
     if used:
         when = f"{'the last ' * (len(used) > 1)}from {max(survey.date for survey in used):%B %Y}"
-        found.append(f"The estimate draws on {counted(len(used), 'antibody survey')} of this place, {when}.")
+        found.append(f"It draws on {counted(len(used), 'antibody survey')} of this place, {when}.")
     found += track_record.sentences(test, series.kind, last["date"], result.method)
     defaults = vars(methods.settle(result.method, {}))
     changed = [key for key, value in result.parameters.items() if value != defaults[key] and key not in sense.HARMLESS]
     if changed:
         found.append(f"Those scores are for the default settings, and this report changes {listed(changed)}.")
     tested = result.method == "combined" and series.kind not in track_record.UNTESTED and not changed
-    warned = any(caveat not in series.caveats for caveat in result.caveats)
+    endings = [note for since, note in series.gaps if as_day(since) >= last["date"]]  # these cast no doubt on the past
+    warned = any(caveat not in endings for caveat in result.caveats)
     firm = tested and bool(used) and not warned and not is_wide(last)
     return " ".join(found), "This estimate is fairly well checked." if firm else "Trust it only as a rough guide."
 
@@ -112,15 +114,18 @@ def last_day(result: Estimate) -> pd.DataFrame:
     few = last["currently_infected"] * result.series.population < 1
     rows = {
         "Ever infected": interval(last, "ever_infected"),
-        "Infections per person, counting reinfections": last["infections_per_person"] >= 0.005
-        and ratio(last["infections_per_person"]),
+        "Infections per person, counting reinfections": _reinfected(last) and ratio(last["infections_per_person"]),
         "Currently infected": "hardly anyone" if few else interval(last, "currently_infected"),
         "New infections a day": "under one" if last["new_infections"] < 1 else interval(last, "new_infections", rough),
         "Reproduction number": last["rt"] >= 0 and interval(last, "rt", ratio),
-        "Share of all infections that were confirmed": last["ascertainment"] > 0 and percent(last["ascertainment"]),
+        "Share of all infections that were confirmed": last["ascertainment"] > 0 and _about(last["ascertainment"]),
     }
     told = [(name, text) for name, text in rows.items() if text]
     return pd.DataFrame(told, columns=[f"On {day(last['date'])}", "Estimate (95% interval)"])
+
+
+def _reinfected(row: Mapping[str, float]) -> bool:
+    return row["infections_per_person"] > max(MANY_REINFECTIONS * row["ever_infected"], 0.1)
 
 
 def _surveys_used(result: Estimate) -> list[Survey]:

@@ -1,5 +1,6 @@
 """Run a notebook with papermill, and collect what it made."""
 
+import asyncio
 import base64
 import logging
 import re
@@ -11,6 +12,7 @@ from typing import Any
 import jupytext
 import nbformat
 import papermill
+from jupyter_core.utils import ensure_event_loop
 from nbformat import NotebookNode
 from papermill.clientwrap import PapermillNotebookClient
 from papermill.engines import Engine, NotebookExecutionManager, papermill_engines
@@ -33,7 +35,19 @@ class _OnOurKernel(Engine):
     ) -> NotebookNode:
         client = PapermillNotebookClient(nb_man, km=kernel.manager, kernel_name=kernel_name, **options)
         client.kc = kernel.client
-        return client.execute()
+        try:
+            return client.execute()
+        except KeyboardInterrupt:
+            _cancel_waiting_tasks()
+            raise
+
+
+def _cancel_waiting_tasks() -> None:
+    """Ctrl-C leaves nbclient's tasks on this thread's loop. They would wake later, and print a traceback."""
+    if not (loop := ensure_event_loop()).is_running() and (tasks := asyncio.all_tasks(loop)):
+        for task in tasks:
+            task.cancel()
+        loop.run_until_complete(asyncio.gather(*tasks, return_exceptions=True))
 
 
 papermill_engines.register(TAG, _OnOurKernel)

@@ -47,6 +47,7 @@ class Kernel:
             self.client.start_channels(hb=False)
             self.client.allow_stdin = False
             run_sync(self.client.wait_for_ready)(timeout=START_SECONDS)
+            self._run("import gc; gc.set_threshold(100_000)")  # the usual 700 slows the imports by a sixth
             self.close = stack.pop_all().close
 
     def call(self, function: Callable[..., Result], *variables: str) -> Result:

@@ -7,6 +7,7 @@ from undercount.data import sources
 from undercount.data.series import Series
 from undercount.methods.combined.signals import LEADS
 from undercount.methods.result import Estimate
+from undercount.methods.variants import OMICRON_HALFWAY
 
 _SEVERE = {"deaths": "deaths", "admissions": "hospital admissions", "hospitalized": "patients in hospital"}
 
@@ -15,9 +16,10 @@ def combined(result: Estimate) -> list[str]:
     """The steps that the combined method took in this region, with these settings."""
     series, p = result.series, result.parameters
     covid = p["calendar"] != "none"
+    omicron = covid and result.latest["date"] > OMICRON_HALFWAY
     lead, *rest = (signal for signal in LEADS if series.has(signal))
     severe = " and ".join([_SEVERE[signal] for signal in rest][:2])  # admissions, where known, stand for patients
-    changing = "the region's ages" + ", vaccination and the date, since Omicron was milder" * covid
+    changing = "the region's ages" + ", vaccination and the date" * covid + ", since Omicron was milder" * omicron
     steps = [f"It moves the {_SEVERE.get(lead, 'confirmed cases')} back to the days on which people fell ill."]
     if lead != "cases":
         risk = "that you set" if p["ifr" if lead == "deaths" else "admitted"] else f"which depends on {changing}"
@@ -26,7 +28,8 @@ def combined(result: Estimate) -> list[str]:
         steps.append(f"It takes each case to stand for {p['multiplier']:g} infections, as you set.")
     else:
         causes = ["the region is young", *["many tests are positive"] * series.has("tests")]
-        dated = " It adds more in early 2020, when tests were scarce, and once people tested at home." * covid
+        at_home = ", and once people tested at home" * omicron
+        dated = f" It adds more in early 2020, when tests were scarce{at_home}." * covid
         steps.append(f"To each case it adds infections that went unconfirmed: more if {' or '.join(causes)}.{dated}")
     stated = (p["ifr"] and "deaths" in rest) or (p["admitted"] and set(rest) - {"deaths"})
     if lead == "cases" and stated and not p["floor"]:

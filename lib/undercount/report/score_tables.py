@@ -7,7 +7,7 @@ from undercount.scoring import scoreboard
 ENTRANT, ERROR, BIAS, COVERAGE = "Entrant", "Mean error, points", "Bias, points", "Interval coverage"
 _COLUMNS = {
     "mae": (ERROR, "{:.2f}"),
-    "bias": (BIAS, "{:+.1f}"),
+    "bias": (BIAS, "{:+z.1f}"),
     "correlation": ("Correlation", "{:.2f}"),
     "factor": ("Typical factor", "{:.2f}"),
     "factor_95": ("95th centile of the factor", "{:.2f}"),

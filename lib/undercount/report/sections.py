@@ -11,15 +11,24 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from undercount.data import serology
 from undercount.data.series import LAST_SOUND_DAY, Series
 from undercount.errors import TooLittleData
 from undercount.methods import METHODS, Assumptions
 from undercount.methods.result import Estimate
+from undercount.reading import understanding
 from undercount.report import answer, charts, classroom, outbreak, pages, recipe, rivals, track_record
 from undercount.scoring import scoreboard
 from undercount.words import day, interval, percent
 
-UNDERSTOOD = "Read "  # how the reader of a user's file begins each remark on what it understood
+SURVEY_KINDS = {
+    serology.LABORATORY: "blood left over from laboratory tests",
+    serology.DIALYSIS: "dialysis patients",
+    serology.DONORS: "blood donors",
+    serology.SPRING: "early survey",
+    serology.NATIONAL: "national survey",
+    "own": "from your file",
+}
 
 
 @dataclass(frozen=True)
@@ -74,9 +83,10 @@ class Report:
     def surveys(self) -> None:
         """The region's antibody surveys."""
         rows = [
-            (day(one.date), f"{percent(one.reading)} ({percent(one.low)} to {percent(one.high)})", one.source)
+            (day(one.date), f"{percent(one.reading)} ({percent(one.low)} to {percent(one.high)})",
+             SURVEY_KINDS.get(one.source, one.source))
             for one in self.series.surveys
-        ]
+        ]  # fmt: skip
         _show("surveys", table=pd.DataFrame(rows, columns=["Middle of collection", "Positive (95% interval)", "Kind"]))
 
     def other_methods(self) -> None:
@@ -119,7 +129,7 @@ class Report:
         )  # fmt: skip
 
     def _understood(self) -> list[str]:
-        return [remark for remark in self.series.remarks if remark.startswith(UNDERSTOOD)]
+        return [remark for remark in self.series.remarks if remark.startswith(understanding.OPENING)]
 
     def _own_notes(self, result: Estimate) -> list[str]:
         return [note for note in result.notes if note not in self.series.notes]

@@ -11,7 +11,7 @@ from undercount.scoring import scoreboard
 
 PLACES = {
     scoreboard.LABORATORY: "US states",
-    scoreboard.WORLD: "countries",
+    scoreboard.WORLD: "countries worldwide",
     scoreboard.POOR: "poorer countries",
     scoreboard.MIDDLE: "upper-middle-income countries",
     scoreboard.RICH: "rich countries",

@@ -26,7 +26,7 @@ STALE = "Remake the table: python -m undercount.pipeline atlas_table"
 
 
 @pytest.mark.data
-@pytest.mark.parametrize("code", ["NA", "CN", "GB-ENG", "US-TX", "TV"])
+@pytest.mark.parametrize("code", ["NA", "CN", "LY", "GB-ENG", "US-TX", "TV"])
 def test_the_committed_table_is_what_the_code_gives(code):
     place, months = table.of_region(code)
     assert Place(**table.published(place)) == BY_CODE[code], STALE
@@ -37,6 +37,7 @@ def test_the_committed_table_is_what_the_code_gives(code):
 @pytest.mark.data
 def test_every_country_and_state_is_a_place_with_its_gaps():
     assert {region.code for region in regions.catalogue().values() if region.kind in LARGE_PLACES} < set(BY_CODE)
+    assert len(BY_CODE[world.CODE].gaps) == len(sources.corrections()["gaps"]), STALE
     for gap in sources.corrections()["gaps"]:
         for code in (gap["region"], world.CODE):
             assert [str(gap["since"]), gap["note"]] in BY_CODE[code].gaps, STALE

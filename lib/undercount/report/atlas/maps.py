@@ -11,7 +11,7 @@ from undercount.data import regions
 from undercount.data.publishers.natural_earth import Outline
 from undercount.solvers import Values
 
-WIDTH, HEIGHT = 960, 600  # of a map of tiles. That of outlines is as wide, so that stripes are alike on all.
+WIDTH, HEIGHT = 960, 600  # every map fits in this, so that stripes are alike on all
 ANTARCTICA = "AQ"
 
 
@@ -25,7 +25,8 @@ class Shape(NamedTuple):
 
 class Map(NamedTuple):
     shapes: list[Shape]
-    height: float
+    width: int
+    height: int
     tile: float = 0  # the side of a tile, if it has tiles
 
 
@@ -54,19 +55,18 @@ def of_outlines(outlines: Mapping[str, Outline]) -> Map:
         Shape(code, outline.name, "".join(map(path, outline.rings)), *placed(np.array(outline.centre)))
         for code, outline in inhabited.items()
     ]
-    return Map(shapes, round((top - bottom) * scale))
+    return Map(shapes, WIDTH, round((top - bottom) * scale))
 
 
 def of_tiles(layout: Mapping[str, tuple[int, int]]) -> Map:
     """From each place's row and column."""
     rows, columns = (int(most) + 1 for most in np.max(list(layout.values()), axis=0))
     step = min(WIDTH // columns, HEIGHT // rows)
-    margin, side = (WIDTH - step * columns) // 2, step - 2
-    shapes = []
+    side, shapes = step - 2, []
     for code, (row, column) in layout.items():
-        x, y = margin + column * step + 1, row * step + 1
+        x, y = column * step + 1, row * step + 1
         shapes.append(Shape(code, code, f"M{x},{y}h{side}v{side}h-{side}Z", x + side / 2, y + side / 2))
-    return Map(shapes, step * rows, side)
+    return Map(shapes, step * columns, step * rows, side)
 
 
 def world_layout() -> dict[str, tuple[int, int]]:

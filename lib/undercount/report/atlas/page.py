@@ -41,7 +41,7 @@ def render(outlines: Mapping[str, Outline]) -> str:
     drawn = {"world": maps.of_outlines(outlines)} if outlines else {}
     drawn |= {"tiles": maps.of_tiles(maps.world_layout()), "us": maps.of_tiles(maps.us_layout())}
     return pages.render(
-        "atlas", title="How many people really had COVID-19?", links={}, maps=drawn, width=maps.WIDTH, months=months,
+        "atlas", title="How many people really had COVID-19?", links={}, maps=drawn, months=months,
         places={place.code: place for place in known}, library=Markup(curve.library()),
         data=htmlsafe_json_dumps(data, separators=(",", ":")),  # Jinja's own filter would reorder Bokeh's keys
     )  # fmt: skip

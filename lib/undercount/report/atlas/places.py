@@ -24,7 +24,7 @@ class Place:
     population: float | None = None
     aliases: list[str] = field(default_factory=list)
     last: str = ""  # the last day of its estimate, if it has one
-    gaps: list[list[str]] = field(default_factory=list)  # as in Series.gaps
+    gaps: list[list[str]] = field(default_factory=list)  # waves that the counts miss: the day from which, and a note
     test: str | None = None  # the scoreboard's test on the places most like it
     caveats: list[str] = field(default_factory=list)  # or why it has no estimate
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from undercount import files, methods, parallel
-from undercount.data import pinned, regions
+from undercount.data import pinned, regions, sources
 from undercount.data.series import LARGE_PLACES, LATEST
 from undercount.errors import TooLittleData
 from undercount.methods import combined
@@ -26,6 +26,7 @@ UNLISTED = [Place("TM", "Turkmenistan", "country", caveats=["The pinned sources 
 _WITHOUT_FIGURES = {
     r"^The latest counts are small: .*": "",
     r"^The counts are small: .* in all": "The counts are small",
+    r" falls from [\d,]+ to [\d,]+": " falls",
     r" reads \S+, where the estimate implies \S+ It conflicts": " conflicts",
 }
 
@@ -52,11 +53,14 @@ def of_region(code: str) -> tuple[Place, pd.DataFrame | None]:
     except TooLittleData as error:
         return replace(place, caveats=[str(error)]), None
     series = estimate.series
-    caveats = [without_figures(caveat) for caveat in estimate.caveats if caveat not in series.caveats]
+    # Series.gaps also holds large repairs, which do not make an estimate too low, and stay among the caveats.
+    missed_waves = {gap["note"] for gap in sources.corrections()["gaps"]}
+    gaps = [[since, note] for since, note in series.gaps if note in missed_waves]
+    caveats = [without_figures(caveat) for caveat in estimate.caveats if caveat not in missed_waves]
     place = replace(
         place, population=series.population, last=f"{estimate.latest['date']:%Y-%m-%d}",
-        gaps=[list(gap) for gap in series.gaps], test=scoreboard.nearest_test(series),
-        caveats=list(filter(None, caveats)),
+        gaps=gaps,
+        test=scoreboard.nearest_test(series), caveats=list(filter(None, caveats)),
     )  # fmt: skip
     return place, monthly(estimate)
 

@@ -85,7 +85,7 @@ function drawMap() {
 }
 
 function answer(row) {
-  if (!row.date) return row.last ? `Its counts begin in ${dated(Object.keys(row.months)[0])}.` : "There is no estimate for this place.";
+  if (!row.date) return row.last ? `Its counts begin in ${dated(Object.keys(row.months)[0])}.` : `There is no estimate. ${row.caveats.join(" ")}`;
   const perCase = row.infections_per_case ? `, or about ${central(row, "infections_per_case")} for each reported case` : "";
   return `By ${day(row.date)}, about ${central(row, "ever_infected")} of people had been infected at least once ` +
     `(95% interval: ${range(row, "ever_infected")}). With reinfections, there had been ` +
@@ -107,13 +107,13 @@ function drawPlace() {
   $("#headline span").textContent = known ? `${MEASURES[state.measure].unit} (${range(row, state.measure).replaceAll(" ", "\u00a0")})` : "";
   $("#answer").textContent = answer(row);
   $("#gaps").replaceChildren(...[...gaps, ...stop].map((note) => make("p", { className: "caveat" }, note)));
-  $("#trust").textContent = `${row.name}: ${row.last ? "how far to trust the estimate" : "why there is no estimate"}`;
+  $("#trust").textContent = `${row.name}: how far to trust the estimate`;
   $("#tested").textContent = row.tested;
   $("#caveats").replaceChildren(...caveats.map((text) => make("li", {}, text)));
   $("#report").textContent = `undercount report ${selector} --as-of latest`;
   $("#estimate").textContent = `undercount estimate ${selector} --as-of latest --method combined --out estimates.csv`;
   $("#back").hidden = isWorld;
-  $("#commands").hidden = $("#curve").hidden = $("#band").hidden = !row.last;
+  $(".notes").hidden = $("#curve").hidden = $("#band").hidden = !row.last;
 }
 
 function drawCurve() {
@@ -179,12 +179,14 @@ function change(changes) {
   history.replaceState(null, "", address());
 }
 
+const reveal = () => $("#answer").scrollIntoView({ block: "nearest" }); // on a phone it lies below the map
+
 /** Show a place. If a link or a button asked for it, the keyboard's focus follows. */
 function choose(code, event) {
   change({ place: code, view: viewOf(code, state.view) });
   event?.preventDefault();
   if (event) $("#name").focus();
-  $("#headline").scrollIntoView({ block: "nearest" }); // on a phone it lies below the map
+  reveal();
 }
 
 /** Whatever in the address is missing or makes no sense takes its first choice. */
@@ -193,6 +195,7 @@ function readAddress() {
   for (const [name, choices] of Object.entries(CHOICES)) state[name] = choices.includes(given.get(name)) ? given.get(name) : choices[0];
   if (given.get("view") !== state.view) state.view = viewOf(state.place, state.view);
   draw();
+  if (state.place !== data.world) reveal();
 }
 
 function search(event) {

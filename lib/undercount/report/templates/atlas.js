@@ -7,9 +7,10 @@ const places = new Map(data.places.map((place) => [place.code, place]));
 // Figures, worded as in undercount.words.
 const percent = (share) => (share > 0 && share < 1e-4 ? "<0.01%" : `${(100 * share).toFixed(share > 0 && share < 0.01 ? 2 : 1)}%`);
 const ratio = (value) => (value > 0 && value < 0.01 ? "<0.01" : value.toFixed(2));
-const number = (value) => value.toLocaleString("en-GB");
-const dated = (iso, day) => new Date(iso).toLocaleDateString("en-GB", { day, month: "long", year: "numeric", timeZone: "UTC" });
-const day = (iso) => dated(iso, "numeric");
+const number = new Intl.NumberFormat("en-GB").format;
+const [DAYS, MONTHS] = ["numeric", undefined].map((day) => new Intl.DateTimeFormat("en-GB", { day, month: "long", year: "numeric", timeZone: "UTC" }));
+const day = (iso) => DAYS.format(new Date(iso));
+const monthName = (iso) => MONTHS.format(new Date(iso));
 
 const COLOURS = ["#fdf0c2", "#fed799", "#feb97f", "#fc9467", "#f46f5c", "#dd4d68", "#b73779", "#8c2981", "#621980", "#35106a"];
 const WHITE_STRIPES_FROM = 3, WHITE_TEXT_FROM = 5; // among the colours
@@ -61,7 +62,7 @@ function make(tag, properties, ...children) {
 function drawMap() {
   const { form, steps, tick, title, doubt } = MEASURES[state.measure];
   const end = state.bound === "central" ? "" : `: the ${state.bound} end of each interval`;
-  $("#caption").textContent = `${title}, by ${dated(state.month)}${end}`;
+  $("#caption").textContent = `${title}, by ${monthName(state.month)}${end}`;
   $("#scale").replaceChildren(...steps.map((step, i) => make("span", { style: `border-color: ${COLOURS[i]}` }, tick(step))));
   all(".doubt").forEach((key, i) => (key.textContent = doubt.key[i]));
   for (const map of all(".map")) map.toggleAttribute("hidden", map.dataset.view !== state.view);
@@ -85,7 +86,7 @@ function drawMap() {
 }
 
 function answer(row) {
-  if (!row.date) return row.last ? `Its counts begin in ${dated(Object.keys(row.months)[0])}.` : `There is no estimate. ${row.caveats.join(" ")}`;
+  if (!row.date) return row.last ? `Its counts begin in ${monthName(Object.keys(row.months)[0])}.` : `There is no estimate. ${row.caveats.join(" ")}`;
   const perCase = row.infections_per_case ? `, or about ${central(row, "infections_per_case")} for each reported case` : "";
   return `By ${day(row.date)}, about ${central(row, "ever_infected")} of people had been infected at least once ` +
     `(95% interval: ${range(row, "ever_infected")}). With reinfections, there had been ` +
@@ -113,6 +114,7 @@ function drawPlace() {
   $("#report").textContent = `undercount report ${selector} --as-of latest`;
   $("#estimate").textContent = `undercount estimate ${selector} --as-of latest --method combined --out estimates.csv`;
   $("#back").hidden = isWorld;
+  $("#summed").hidden = !isWorld;
   $(".notes").hidden = $("#curve").hidden = $("#band").hidden = !row.last;
 }
 
@@ -129,11 +131,13 @@ function drawCurve() {
   for (const measure of CHOICES.measure) model(measure).visible = measure === state.measure;
 }
 
+const alphabet = new Intl.Collator("en");
+
 /** Every place in the month, in the order that the table's headings say. Those with no figure come last. */
 function sortedRows() {
   const heading = $("[aria-sort]"), sign = heading.ariaSort === "ascending" ? 1 : -1;
   const key = (row) => [row[heading.dataset.sort]].flat()[0];
-  const compare = (a, b) => (a == null) - (b == null) || sign * (typeof a === "string" ? a.localeCompare(b, "en") : a - b);
+  const compare = (a, b) => (a == null) - (b == null) || sign * (typeof a === "string" ? alphabet.compare(a, b) : a - b);
   return data.places.map((place) => reading(place)).sort((a, b) => compare(key(a), key(b)));
 }
 
@@ -142,7 +146,7 @@ const label = (place) => (place.code.startsWith("US-") ? `${place.name} (US)` : 
 function drawTable() {
   const cell = (row, measure) => (row[measure] ? [central(row, measure), " ", make("small", {}, `(${range(row, measure)})`)] : ["–"]);
   const link = (row) => make("a", { href: address({ place: row.code }), onclick: (event) => choose(row.code, event) }, label(row));
-  $("#listing").textContent = `Every place, by ${dated(state.month)}`;
+  $("#listing").textContent = `Every place, by ${monthName(state.month)}`;
   $("#rows tbody").replaceChildren(...sortedRows().map((row) => make("tr", {},
     make("th", { scope: "row" }, link(row), make("small", {}, warnings(row).join(" "))),
     make("td", { className: "wide" }, row.people ?? "–"),
@@ -170,12 +174,13 @@ function draw(changes) {
   for (const radio of all("[type=radio]")) radio.checked = state[radio.name] === radio.value;
   $("#bound").value = state.bound;
   $("#month").value = data.months.indexOf(state.month);
-  $("#month").ariaValueText = $("#when").value = dated(state.month);
-  for (const part of [drawMap, drawPlace, drawCurve, drawTable]) part();
+  $("#month").ariaValueText = $("#when").value = monthName(state.month);
+  for (const part of [drawMap, drawPlace, drawCurve]) part();
 }
 
 function change(changes) {
   draw(changes);
+  drawTable();
   history.replaceState(null, "", address());
 }
 
@@ -195,6 +200,7 @@ function readAddress() {
   for (const [name, choices] of Object.entries(CHOICES)) state[name] = choices.includes(given.get(name)) ? given.get(name) : choices[0];
   if (given.get("view") !== state.view) state.view = viewOf(state.place, state.view);
   draw();
+  drawTable();
   if (state.place !== data.world) reveal();
 }
 
@@ -234,8 +240,9 @@ $("#names").append(...data.places.map(label).sort().map((value) => make("option"
 $("#finder").onsubmit = search;
 // Picking a suggestion is as good as pressing Enter. Browsers tell it from typing in these two ways.
 $("#search").oninput = (event) => [undefined, "insertReplacementText"].includes(event.inputType) && search(event);
+// The table and the address wait until the slider is let go: the one is slow, and Safari rations changes to the other.
 $("#month").oninput = (event) => draw({ month: data.months[event.target.value] });
-$("#month").onchange = () => change({}); // only once it is let go: Safari limits how often the address may change
+$("#month").onchange = () => change({});
 $("#bound").onchange = (event) => change({ bound: event.target.value });
 $("#back").onclick = (event) => choose(data.world, event);
 $("#save").onclick = save;

@@ -28,9 +28,8 @@ def test_beds_that_empty_too_fast_give_a_note_and_no_fall(make_series):
     {"US": 39.9, "US-NY": 81.9, "US-MS": 71.2, "US-CT": 49.9, "US-RI": 42.3, "US-CA": 41.7, "US-PA": 27.7}.items(),
 )
 def test_the_independent_values_for_table_2(region, expected):
-    """These rest on one weekly mean. The default takes a second, which moves Mississippi's last digit."""
     table = uc.estimate(uc.load(region, "2020-09-17"), "admissions").table.set_index("date")
-    assert 100 * table.loc["2020-08-18", "ever_infected"] == pytest.approx(expected, abs=0.1)
+    assert 100 * table.loc["2020-08-18", "ever_infected"] == pytest.approx(expected, abs=0.05)
 
 
 def test_the_published_variant_by_hand(make_series):

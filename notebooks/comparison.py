@@ -269,13 +269,13 @@ nb.show(page, "second-opinion", "India's recorded deaths, and those that its cas
 # more deaths than expected, our first estimate was probably too low, and where there were fewer, too high.
 #
 # A single day's deaths are too erratic to judge by. So for each day we add up the deaths *nearby*, counting a day that
-# lies $d$ days away with the weight $e^{-d/14}$.
+# lies $d$ days away with the weight $e^{-d/s}$. The *span* $s$ says how many days count as near.
 
 
 # %%
-def nearby(counts):
+def nearby(counts, span):
     day = np.arange(len(counts))
-    return np.exp(-np.abs(day[:, None] - day) / 14) @ np.asarray(counts)
+    return np.exp(-np.abs(day[:, None] - day) / span) @ np.asarray(counts)
 
 
 # %% [markdown]
@@ -307,14 +307,18 @@ def poverty_of(series):
 
 
 # %% [markdown]
-# In a rich country $w$ is a quarter. In the poorest, the cases keep only half of their say, so that $w$ is five
-# eighths. These are round numbers that we chose, and they are not fitted.
+# In a rich country $w$ is one fifth. In the poorest, the cases keep only half of their say, so that $w$ is three
+# fifths. These are round numbers that we chose, and they are not fitted.
+#
+# We take the excess twice. A span of 60 days gives the *usual* excess of those months. A span of 14 days then corrects
+# it, as far as those weeks have deaths enough to show a change.
 
 
 # %%
 def second_opinion(recorded, expected, poverty):
-    weight = 1 - 0.75 * (1 - 0.5 * poverty)
-    return excess(nearby(recorded), nearby(expected)) ** weight
+    weight = 1 - 0.8 * (1 - 0.5 * poverty)
+    usual = excess(nearby(recorded, 60), nearby(expected, 60))
+    return (usual * excess(nearby(recorded, 14), usual * nearby(expected, 14))) ** weight
 
 
 # %% tags=["needs-data"]
@@ -459,6 +463,7 @@ nb.show(page, "plain", "Our plain version lies on the library's answer in German
 # In each country our thin line lies on the library's wide one. The library exists because it does several things more.
 #
 # - It smooths the counts with more care, and carries the estimate up to the last day.
+# - It allows that hardly anyone is infected twice in a season, which matters only in the very largest waves.
 # - It uses hospital admissions, where there are any, just as step 2 uses deaths. With no cases, it works from deaths or
 #   admissions alone.
 # - It gives a 95% *interval*, a range that should hold the truth 19 times in 20. Its width comes from the errors that

@@ -150,6 +150,19 @@ def test_a_person_counts_once_and_an_infection_every_time(make_series):
     assert noted(result, "No antibody survey of this place checks")
 
 
+def test_where_nothing_checks_omicron_the_upper_bound_allows_for_an_unrecorded_wave(make_series):
+    fading = np.repeat([1.0, 0.02], [700, 365])
+    series = replace(make_series(new_cases=100 * fading, new_deaths=2 * fading), country="XX", income=4e4)
+    table = uc.estimate(series).table
+    assert table["ever_infected"].iloc[-1] - table["ever_infected"].iloc[720] < 0.02
+    assert table["ever_infected_high"].iloc[-1] > 0.75
+    assert table["currently_infected_high"].iloc[-1] > 0.02
+
+
+def test_nobody_is_infected_many_times_in_a_season(make_series):
+    assert total(moved(make_series(new_cases=[5000] * 90), "2022-08-01")) < 2
+
+
 def test_with_the_calendar_off_the_date_does_not_matter(flat):
     flat = replace(flat, reported=flat.reported.assign(vaccinated=5e5), country="XX", income=2000)
     first, *others = (

@@ -49,12 +49,14 @@ def run(series: Series, p: SimpleNamespace, k: Coefficients | None = None, seen:
     s, lead = seen.signals, seen.used[0]
     unfloored = model.exposures(s, k, p, lead)
     exposed = model.floored(s, k, p, unfloored) if lead == "cases" else unfloored
-    belief = uncertainty.prior(exposed, seen, far, k, p)
 
     reach = seen.dates[0], seen.dates[-1] + SURVEY_REACH
     surveys = [one for one in series.surveys if p.surveys == "use" and reach[0] <= one.date <= reach[1]]
+    # A user who states a risk or a multiplier vouches for the counts.
+    blind = uncertainty.is_blind(series, surveys) and not (p.multiplier or p.ifr or p.admitted)
+    belief = uncertainty.prior(exposed, seen, far, k, p, blind)
     recording = model.under_recording(s, k).item()
-    caveats, notes = [*seen.caveats, *cautions.caveats(series, seen, p, far, recording, surveys)], []
+    caveats, notes = [*seen.caveats, *cautions.caveats(series, seen, p, recording, surveys)], []
     factor = 1.0
     if surveys:
         belief, expected = uncertainty.learned(belief, seen, surveys)

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pandas as pd
 
 from undercount.data.series import Series, Survey
-from undercount.methods import variants
+from undercount.methods.combined import uncertainty
 from undercount.methods.combined.signals import Observed
 from undercount.solvers import Values
 from undercount.words import counted, day, percent
@@ -18,7 +18,7 @@ CONFLICT = 2  # a survey and the estimate differ by this factor, and by more tha
 
 
 def caveats(
-    series: Series, seen: Observed, p: SimpleNamespace, far: float, recording: float, used: Sequence[Survey]
+    series: Series, seen: Observed, p: SimpleNamespace, recording: float, used: Sequence[Survey]
 ) -> Iterator[str]:
     s, fitted = seen.signals, not (p.multiplier or p.ifr or p.admitted)
     if series.kind == "own" and not series.country:
@@ -47,10 +47,11 @@ def caveats(
             "The data runs outside 2020 to March 2023, the time for which the method was built. Earlier days are "
             f"treated as COVID-19's first weeks, and later ones as late 2022. {OTHER_OUTBREAK}"
         )
-    if far > 0.5 and s.omicron[-1] > 0.5 and not any(one.date > variants.OMICRON_HALFWAY for one in used):
+    if s.omicron[-1] > 0.5 and uncertainty.is_blind(series, used):
         yield (
             "No antibody survey of this place checks the estimate after Omicron arrived in December 2021, when testing "
-            "and reporting fell away. From then on it rests on what held in US states, and its interval is wider."
+            "and reporting fell away. From then on it rests on what held in US states, and is too low wherever waves "
+            "went unrecorded. Its interval is wider for that."
         )
 
 

@@ -20,8 +20,10 @@ PROTECTION, OMICRON_PROTECTION = 0.79, 0.45  # by an earlier infection (Stein et
 # Held at round values, because the surveys cannot tell them from the fitted coefficients.
 VACCINE = 0.5  # the fall in the risks of a vaccinated population, net of Delta's greater severity
 EVENNESS = 5  # how alike people are in their risk of exposure
-WEIGHT, POOR_WEIGHT, OMICRON_WEIGHT = 0.25, 0.5, 0.85  # of deaths and admissions against cases
-NEAR_DAYS, FEW = 14, 10  # they are compared with cases over about this many days, and fewer than this say little
+WEIGHT, POOR_WEIGHT, OMICRON_WEIGHT = 0.2, 0.5, 0.85  # of deaths and admissions against cases
+NEAR_DAYS, FAR_DAYS = 14, 60  # they are compared with cases over about this many days
+FEW = 10  # and fewer of them than this say little
+SEASON_DAYS = 90
 
 
 class Coefficients(NamedTuple):
@@ -76,14 +78,22 @@ def excess(pairs: list[tuple[Values, Values]], population: Values) -> Values:
     logs, weights = np.zeros(1), np.full(1, 1e-9)
     for observed, expected in pairs:
         seen, due = (population * hidden.nearby(counts, NEAR_DAYS) for counts in (observed, expected))
+        # Where these weeks have too few, the months around them stand in.
+        more_seen, more_due = (population * hidden.nearby(counts, FAR_DAYS) for counts in (observed, expected))
+        usual = (more_seen + FEW) / (more_due + FEW)
         weight = (seen + due) / (seen + due + 2 * FEW)
-        logs, weights = logs + weight * np.log((seen + FEW) / (due + FEW)), weights + weight
+        logs, weights = logs + weight * np.log(usual * (seen + FEW) / (usual * due + FEW)), weights + weight
     return np.exp(logs / weights)
 
 
 def under_recording(s: Signals, k: Coefficients) -> Values:
     """How many times more infections a country has than the same counts would mean in a rich one."""
     return np.exp(s.poverty * s.took_hold * (k.poverty + k.shortfall * s.shortfall))
+
+
+def room(exposed: Values) -> Values:
+    """The share of exposures that can count, since hardly anyone is infected twice in a season. Usually near 1."""
+    return (1 + hidden.nearby(exposed, SEASON_DAYS / 2) ** 4) ** -0.25
 
 
 def exposures(s: Signals, k: Coefficients, p: SimpleNamespace, lead: str = "cases") -> Values:
@@ -100,12 +110,12 @@ def exposures(s: Signals, k: Coefficients, p: SimpleNamespace, lead: str = "case
     if stated and not p.floor:
         overall = np.sum([seen for seen, _ in stated]) / np.sum([due for _, due in stated])
         factor = overall * excess([(seen, overall * due) for seen, due in stated], s.population)
-        factor = factor if p.multiplier is None else np.sqrt(factor)
-    elif p.multiplier is None:
-        factor = excess(pairs, s.population) ** severe_weight(s) * under_recording(s, k)
-    else:
+        return hidden.rescaled(s.cases, unconfirmed, factor if p.multiplier is None else np.sqrt(factor))
+    if p.multiplier is not None:
         return unconfirmed
-    return hidden.rescaled(s.cases, unconfirmed, factor)
+    factor = excess(pairs, s.population) ** severe_weight(s) * under_recording(s, k)
+    exposed = hidden.rescaled(s.cases, unconfirmed, factor)
+    return exposed * room(exposed)
 
 
 def floored(s: Signals, k: Coefficients, p: SimpleNamespace, exposed: Values) -> Values:

@@ -130,5 +130,6 @@ def _first_year(implied: Values, cases: Values, one_death: float) -> tuple[float
     so_far = np.cumsum(implied)
     first = max(min(int(np.searchsorted(so_far, TAKEN_HOLD)), len(so_far) - 1) - RUN_UP_DAYS, 0)
     year = max(365 * implied[first : first + 365].mean(), 3 * TAKEN_HOLD)
-    by_chance = min(one_death, USUAL_MULTIPLIER * cases.sum())  # a small place can lack a death by luck
-    return min((so_far[-1] + by_chance) / max(TAKEN_HOLD, 2 * cases.sum()), 1) ** 2, np.log(USUAL_YEAR / year)
+    # A small place can have two deaths or none by luck, so its cases speak for the first few.
+    reach = max(so_far[-1] - 2 * one_death, 0) + min(3 * one_death, USUAL_MULTIPLIER * cases.sum())
+    return min(reach / max(TAKEN_HOLD, 2 * cases.sum()), 1) ** 2, np.log(USUAL_YEAR / year)

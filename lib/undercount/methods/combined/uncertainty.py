@@ -8,6 +8,7 @@ import numpy as np
 
 from undercount.data.series import Series, Survey
 from undercount.data.serology import NATIONAL
+from undercount.methods import variants
 from undercount.methods.combined import model
 from undercount.methods.combined.model import Coefficients
 from undercount.methods.combined.signals import Observed
@@ -19,6 +20,7 @@ KEPT, MEMORY_DAYS = 0.5, 120  # half of the error's variance lasts, and the rest
 PASSING, MOST_PASSING = 0.55, 0.45  # the part of the error that belongs to one survey, and that no other can reveal
 FORTNIGHT = 0.25  # the further error in the infections of any one fortnight, which a running total hides
 UNCHECKED = 1.25  # how much wider the interval is from Omicron on, outside the US
+UNSEEN = 1.5 / 365  # exposures a head a day, about what US states had in 2022
 UNKNOWN_ASSAY = 0.01  # an antibody test of which nothing is known can be out by this share of the population
 
 
@@ -28,6 +30,7 @@ class Belief(NamedTuple):
     exposed: Values
     modes: Values  # see hidden.error_modes
     passing: Values
+    unseen: Values  # exposures a day that the counts could miss altogether, which the upper bound allows for
 
 
 def distance(series: Series) -> float:
@@ -37,15 +40,23 @@ def distance(series: Series) -> float:
     return 0.5 if series.kind in ("county", "city", "territory") or series.country == "US" else 1
 
 
-def prior(exposed: Values, seen: Observed, far: float, k: Coefficients, p: SimpleNamespace) -> Belief:
-    """The error is that of places like this one, when they were left out of the fit."""
+def is_blind(series: Series, surveys: Sequence[Survey]) -> bool:
+    """Whether nothing checks the estimate after Omicron: no survey of the place, and none of places like it."""
+    return distance(series) == 1 and not any(one.date > variants.OMICRON_HALFWAY for one in surveys)
+
+
+def prior(
+    exposed: Values, seen: Observed, far: float, k: Coefficients, p: SimpleNamespace, blind: bool = False
+) -> Belief:
+    """The error is that of places like this one, left out of the fit. `blind` means that nothing checks Omicron."""
     s = seen.signals
     home = k.state_sd + (k.omicron_sd - k.state_sd) * s.omicron
     abroad = p.widening * k.state_sd if p.widening else k.rich_sd + (k.poor_sd - k.rich_sd) * s.poverty
     sd = home + far * (abroad * (1 + (UNCHECKED - 1) * s.omicron) - home)
     sd = sd if seen.used[0] == "cases" else np.maximum(sd, k.severe_sd)
     passing = np.minimum(PASSING * sd, MOST_PASSING)
-    return Belief(exposed, hidden.error_modes(np.sqrt(sd**2 - passing**2), KEPT, MEMORY_DAYS), passing)
+    unseen = UNSEEN * s.omicron * s.took_hold * blind
+    return Belief(exposed, hidden.error_modes(np.sqrt(sd**2 - passing**2), KEPT, MEMORY_DAYS), passing, unseen)
 
 
 def learned(belief: Belief, seen: Observed, surveys: Sequence[Survey]) -> tuple[Belief, Values]:
@@ -63,12 +74,12 @@ def learned(belief: Belief, seen: Observed, surveys: Sequence[Survey]) -> tuple[
 
     observed = np.maximum([one.reading for one in surveys], false_positives)
     error, modes = hidden.update(predict, observed, noise, belief.modes)
-    return Belief(belief.exposed * np.exp(error), modes, belief.passing), predict(error)
+    return belief._replace(exposed=belief.exposed * np.exp(error), modes=modes), predict(error)
 
 
 def ever_and_total(belief: Belief, seen: Observed) -> tuple[Values, Values]:
     """The share ever infected and the infections a head, each with rows central, low and high."""
-    exposed, modes, passing = belief
+    exposed, modes, passing, unseen = belief
     spread = np.hypot(np.linalg.norm(np.cumsum(exposed * modes, axis=1), axis=0), np.cumsum(exposed * passing))
     so_far = np.cumsum(exposed)
     chance = 1 / (1 + np.cumsum(seen.signals.cases) * seen.signals.population) * (seen.used[0] == "cases")
@@ -76,6 +87,7 @@ def ever_and_total(belief: Belief, seen: Observed) -> tuple[Values, Values]:
     totals[1] = np.maximum.accumulate(totals[1])  # what was true of yesterday's total bounds today's
     totals[2] = np.minimum.accumulate(totals[2, ::-1])[::-1]
     rates = np.maximum(daily(totals), 0)
+    rates[2] = np.maximum(rates[2], unseen)
     return model.ever_infected(seen.signals, rates), np.cumsum(model.infections(seen.signals, rates), axis=1)
 
 
@@ -94,7 +106,10 @@ def recent(belief: Belief, seen: Observed, lasting: Values) -> Values:
     # The cases themselves are in doubt only by the noise of their count; the rest by the model's error too.
     unconfirmed = _share(window(new - seen.signals.cases), central)
     logs = np.log(1 + np.clip(unconfirmed, 0, 1) * np.expm1(SIDES * sd))
-    return central * np.exp(np.sign(SIDES) * np.hypot(logs, SIDES * _share(window(new * seen.noise), central)))
+    bounds = central * np.exp(np.sign(SIDES) * np.hypot(logs, SIDES * _share(window(new * seen.noise), central)))
+    bounds[2] = central + (bounds[2] - central) * model.room(new * np.exp(SIDES[2] * sd))
+    bounds[2] = np.maximum(bounds[2], window(model.infections(seen.signals, belief.unseen)))
+    return bounds
 
 
 def _share(part: Values, whole: Values) -> Values:

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from benchmarks import batches, coverage, interactive, reproduction_number, scaling, solvers
+from benchmarks import batches, coverage, interactive, reading, reproduction_number, scaling, solvers
 from undercount import batch, files
 
 BENCHMARKS = (
     solvers.hamilton, solvers.halem, solvers.deaths, interactive.state, interactive.sliders, interactive.startup,
     reproduction_number.pandemic, reproduction_number.epyestim,
-    scaling.tenfold, batches.counties, batches.reports, batches.report_cost, coverage.coverage,
+    reading.reading, scaling.tenfold, batches.counties, batches.reports, batches.report_cost, coverage.coverage,
 )  # fmt: skip
 
 

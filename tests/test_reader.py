@@ -4,6 +4,8 @@ import bz2
 import contextlib
 import gzip
 import lzma
+import subprocess
+import sys
 import zipfile
 
 import numpy as np
@@ -185,6 +187,21 @@ def test_damage_never_gives_a_traceback(save, place, inserted, lost):
     damaged = TEXT.encode()[:place] + inserted + TEXT.encode()[place + lost :]
     with contextlib.suppress(uc.InputError):
         assert uc.read(save(damaged), 10_000).counts.index.is_monotonic_increasing
+
+
+def test_a_country_needs_the_pinned_sources(no_data, save):
+    command = [
+        sys.executable,
+        "-m",
+        "undercount",
+        "estimate",
+        "--file",
+        save(TEXT),
+        "--population=9000",
+        "--country=KE",
+    ]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)  # this process may hold them in memory
+    assert (done.returncode, "--country takes ages and income from the pinned" in done.stderr) == (2, True)
 
 
 @pytest.mark.data

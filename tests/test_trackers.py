@@ -34,6 +34,42 @@ def test_our_world_in_data():
     assert italy.counts["tests"].max() == uc.load("IT").counts["tests"].max()
 
 
+def test_our_world_in_data_under_its_later_names(tmp_path):
+    rows = "BRA,Brazil,2021-03-01,10,1,0\nBRA,Brazil,2021-03-02,30,2,5000\n"
+    found = []
+    for names in ("iso_code,location", "code,country"):
+        (tmp_path / "owid.csv").write_text(f"{names},date,total_cases,total_deaths,people_vaccinated\n{rows}")
+        found.append(uc.read(tmp_path / "owid.csv"))
+    for series in found:
+        assert (series.region, series.kind, series.ages) == ("BR", "country", uc.load("BR").ages)
+        assert series.reported.iloc[-1].to_dict() == {"cases": 30, "deaths": 2, "vaccinated": 5000}
+
+
+@pytest.mark.parametrize(
+    ("file", "region", "code", "signal"),
+    [
+        ("england/cases.csv", None, "GB-ENG", "cases"),
+        ("nyt/2023-03-23/us-states.csv", "TX", "US-TX", "deaths"),
+        ("nhsn/2025-01-24/admissions-weekly.csv", "Texas", "US-TX", "admissions"),
+    ],
+)
+def test_other_publishers_files_need_no_options(file, region, code, signal):
+    own, pinned = uc.read(sources.path(file), region=region), uc.load(code, as_of="latest")
+    assert (own.population, own.ages) == (pinned.population, pinned.ages)
+    assert own.counts.loc["2022-06-04", signal] == pytest.approx(pinned.counts.loc["2022-06-04", signal], rel=0.01)
+
+
+def test_kansas_city_is_shared_among_its_counties(tmp_path):
+    rows = [(29037, "Cass"), (29047, "Clay"), (29095, "Jackson"), (29165, "Platte")]
+    lines = [f"{fips},{county},Missouri,US,10,20\n" for fips, county in rows]
+    file = tmp_path / "confirmed.csv"
+    file.write_text(
+        f"FIPS,Admin2,Province_State,Country_Region,3/1/20,3/2/20\n{''.join(lines)},Kansas City,Missouri,US,0,1000\n"
+    )
+    found = uc.read_all(file, regions=[f"US-{fips}" for fips, _ in rows])
+    assert sum(series.reported["cases"].iloc[-1] for series in found.values()) == pytest.approx(1080, abs=2)
+
+
 def test_a_sum_with_a_missing_province_stays_missing(tmp_path):
     file = tmp_path / "confirmed.csv"
     file.write_text(

@@ -271,8 +271,10 @@ def with_fault(table, fault, daily, rng):
         table.loc[table.index[-1] + (table.index[1] - table.index[0])] = table.iloc[-1] // 9
     elif fault == "tenfold" and not daily:
         table.loc[table.index[-1] + (table.index[1] - table.index[0])] = table.iloc[-1] * [10, 1]
-    elif fault in ("code", "hidden") and not (daily and len(table) < 30):  # a lost week is lost for good
-        table.iloc[row if fault == "code" else 1, 0] = rng.choice([-999, -999999, 9999999]) if fault == "code" else 0
+    elif fault == "code" and not (daily and len(table) < 30):  # a lost week is lost for good
+        table.iloc[row, 0] = rng.choice([-999, -999999, 9999999])
+    elif fault == "hidden":
+        table.iloc[:, 0] = [count if count not in range(1, 5) else "<5" for count in table.iloc[:, 0]]
     elif fault == "year":
         table = redated(table, row, table.index[row] + pd.DateOffset(years=int(rng.choice([-1, 1]))))
     elif fault == "repeat":
@@ -296,7 +298,7 @@ def written(rng):
     form = rng.choice([new if daily else total, "{}"])
     table = table.set_axis([form.format(cases), form.format(deaths)], axis=1)
     layout = rng.choice(["plain", "newest first", "ages", "districts", "metric", "across", "json"])
-    if layout in ("ages", "districts") and fault != "code":
+    if layout in ("ages", "districts") and fault not in ("code", "hidden"):
         table = in_parts(
             table, *((age, AGES) if layout == "ages" else ("district", DISTRICTS)), rng.choice([None, "Total"])
         )
@@ -312,8 +314,8 @@ def written(rng):
     return rng.choice(["", "Epidemic bulletin\n\n"]) + table.to_csv(sep=",;\t"[rng.integers(3)]), fault
 
 
-def test_any_way_of_writing_gives_the_right_totals_or_an_input_error(read, seeds=range(300)):
-    for seed in seeds:
+def test_any_way_of_writing_gives_the_right_totals_or_an_input_error(read):
+    for seed in range(300):
         text, fault = written(np.random.default_rng(seed))
         try:
             found = totals(read(text))

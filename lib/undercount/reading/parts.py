@@ -41,7 +41,8 @@ def total_among(rows: Rows, codes: Codes, labels: list[str]) -> int | None:
     named = [n for n, label in enumerate(labels) if is_total(label) and sizes[n] >= 0.8 * sizes.max()]
     if named or np.count_nonzero(sizes) < 3:
         return named[0] if named else None
-    top = int(np.argmax(sizes))
+    if (band := _BAND.fullmatch(labels[top := int(np.argmax(sizes))])) and int(band[1]):
+        return None
     own, rest = np.bincount(day, size * (codes == top)), np.bincount(day, size * (codes != top))
     excess = (own - rest)[own > 0]
     if np.mean(excess == 0) >= 0.9 or (np.abs(excess).sum() <= 0.1 * own.sum() and labels[top].strip("0") in ("", "T")):

@@ -175,8 +175,10 @@ class Places:
         for unit in sorted(self.within.keys() & set(members), key=lambda unit: -len(self.within[unit])):
             covered |= self.within[unit] if unit not in covered else set()
         units = [unit for unit in members if unit not in covered]
-        if (total := self.total_among(units, [self.labels[unit] for unit in units])) is not None:
-            units = [total]
+        # Within a broader place, a total bears that place's name. Any other may be half of it by chance.
+        if not names or any(self.names[self.levels[0]][unit] == label for unit in units):
+            total = self.total_among(units, [self.labels[unit] for unit in units])
+            units = units if total is None else [total]
         for kinds in self.kinds:
             if len(mixed := sorted(set(kinds[units]))) > 1:
                 raise InputError(

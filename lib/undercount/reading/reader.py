@@ -157,6 +157,7 @@ class _Files:
         days, counts, about_faults = faults.mended(days, counts, where, revised=place is not None)
         about_faults += faults.drop_odd_vaccinations(counts, people, self.names)
         told = [text for record in records for text in record.remarks]
+        told += [f"{understanding.OPENING}{quoted(name)} as the place {known.name} ({known.code})."] if known else []
         remarks = [*told, understanding.of_counts(name, days, counts), *about_people, *about_rows, *about_faults]
         remarks.sort(key=lambda text: not text.startswith(understanding.OPENING))
         index, names = _axes(days.tobytes(), *counts)
@@ -258,8 +259,8 @@ def _population(records: list[Record], given: float | None, name: str, known: Re
         others = [people for people in stated if not math.isclose(people, given)]
         return float(given), [f"The population given, {float(given):,.0f}, replaces {n:,.0f}." for n in others]
     if not stated and known and known.population:
-        remark = f"{quoted(name)} as {known.name} ({known.code}), and took its population of {known.population:,.0f}"
-        return known.population, [f"{understanding.OPENING}{remark} from the pinned sources; --population replaces it."]
+        remark = f"the population of {known.name}, {known.population:,.0f}, from the pinned sources"
+        return known.population, [f"{understanding.OPENING}{remark}; --population replaces it."]
     if not stated:
         raise TooLittleData(
             f"{records[0].file}, row {records[0].rows[0]}: no population is known for {quoted(name)}. "

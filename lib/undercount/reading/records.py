@@ -65,6 +65,7 @@ def own_records(table: Table, request: Request) -> list[Record]:
     keen = request.population is None and not all(record.population for record in records)
     for record, known in zip(records, gazetteer.located([p.names for p in places], request.country, keen), strict=True):
         record.known = known
+        record.aliases += (known.code, known.code.removeprefix("US-"), known.name) if known else ()
     return records
 
 

@@ -35,9 +35,9 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a CSV or .xlsx file in it.")
-        _check_size(path.stat().st_size, str(path))
+        _check_size(size := path.stat().st_size, str(path))
         with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)  # a pipe has no size to check beforehand
+            content = file.read(size if size and path.is_file() else MAX_BYTES + 1)  # a pipe has no size
     except InputError:
         raise
     except FileNotFoundError:

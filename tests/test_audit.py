@@ -41,7 +41,9 @@ def test_an_invented_or_impossible_result_is_refused(make_series, columns, messa
 
 
 @pytest.mark.data
-def test_the_largest_real_revision_and_gap_pass():
+def test_the_oddest_real_series_pass():
+    last = uc.load("PE").counts[["cases", "tests"]].dropna().iloc[-1]
+    assert last["cases"] > last["tests"]
     assert "removed 51%" in " ".join(uc.load("US-13291").caveats)
     assert "Large gaps: tests" in " ".join(uc.load("LY").caveats)
 

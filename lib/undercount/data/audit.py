@@ -106,9 +106,10 @@ def _check_possible(series: Series, totals: dict[str, tuple[Days, Values]], wher
         dates, tests = totals["tests"]
         found = np.interp(dates.view(np.int64), days.view(np.int64), cases)
         found, tests = found - found[0], tests - tests[0]
-        if found[-1] > tests[-1] + SMALL and np.mean(found[found > 0] > tests[found > 0]) > 0.5:
+        # Peru's real tests, which leave out the rapid ones, are fewer than its cases, but were not from the start.
+        if found[-1] > tests[-1] + SMALL and np.mean(found[found > 0] > tests[found > 0]) > 0.9:
             raise InputError(
-                f"{where(dates[-1])}: there are more cases than tests on most days ({found[-1]:,.0f} against "
+                f"{where(dates[-1])}: there are more cases than tests throughout ({found[-1]:,.0f} against "
                 f"{tests[-1]:,.0f}). If the columns are swapped, give --column cases=NAME --column tests=NAME. "
                 "Otherwise check the unit of the tests, or remove them."
             )

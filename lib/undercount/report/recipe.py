@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from undercount import __version__, methods
 from undercount.data import sources
 from undercount.data.series import Series
+from undercount.methods.combined import uncertainty
 from undercount.methods.combined.signals import LEADS
 from undercount.methods.result import Estimate
 from undercount.methods.variants import OMICRON_HALFWAY
@@ -42,12 +43,15 @@ def combined(result: Estimate) -> list[str]:
         steps.append(f"It raises the total to {p['floor']:.0%} of what deaths, or else admissions, imply.")
     if result.diagnostics["survey_factor"] != 1:
         steps.append("It moves the curve towards the region's own antibody surveys, most of all near their dates.")
+    blind = omicron and uncertainty.is_blind(series, series.surveys if p["surveys"] == "use" else ())
     return [
         *steps,
         "It counts each person once in the share ever infected. An earlier infection protects only in part, and "
         "reinfections count among the new infections.",
         "Its interval is as wide as its errors were in surveyed places like this one, when they were left out of the "
-        "fit. A region's own surveys narrow it.",
+        "fit. A region's own surveys narrow it."
+        + " From Omicron on, nothing checks it here, so it is wider still."
+        * blind,
     ]
 
 

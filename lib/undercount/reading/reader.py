@@ -1,12 +1,12 @@
 """A user's own files as Series: merged by region and date, each with its population and surveys."""
 
 import math
-import numbers
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
@@ -175,14 +175,8 @@ class _Files:
                 whole = self.country
                 hint = f" For all of {whole.name}, it is {whole.population:.0f}." if whole and whole.population else ""
                 raise InputError(f"{self.names} gives no population. {remedy}, or add a column named population.{hint}")
-        elif (
-            isinstance(population, bool)
-            or not isinstance(population, numbers.Real)
-            or not 1 <= float(population) <= 1e11
-        ):
-            raise InputError(
-                f"The population for {self.names} is {population!r}. Give --population a number of people."
-            )
+        elif isinstance(population, bool) or not (isinstance(population, Real) and 1 <= float(population) <= 1e11):
+            raise InputError(f"The population for {self.names} is {population!r}. Give --population in people.")
         elif len(keys) > 1:
             raise InputError(
                 f"--population is one number, but {self.names} holds {len(keys):,} regions: {self.labels.show(keys)}. "

@@ -25,7 +25,6 @@ COLOURS = {
 DATA = "#333333"  # anything observed or true
 OTHER = "#8C8C8C"  # baselines and other people's models
 DASHES = {"testing": "--", "deaths": "-.", "admissions": (0, (4, 1, 1, 1, 1, 1))}  # for a page printed in grey
-SHADES = sns.color_palette("Blues", as_cmap=True)
 _THEME = {
     **sns.axes_style("whitegrid"),
     "font.sans-serif": ["DejaVu Sans"],

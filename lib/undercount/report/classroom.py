@@ -19,9 +19,7 @@ from undercount import plotting
 from undercount.data import pinned, simulation, sources, storage
 from undercount.data.series import Day, Series
 from undercount.errors import DataUnavailable, InputError
-
-TAG = "undercount"  # our key in an output's metadata
-NEEDS_DATA = "needs-data"  # the tag of a cell that cannot run without the pinned sources
+from undercount.report.tags import NEEDS_DATA, TAG
 
 
 def output(text: str, html: str, **metadata: Any) -> None:

@@ -163,7 +163,10 @@ def _percent(value: float, _: object) -> str:
 def _label(axes: Axes, title: str, form: Callable[[float, object], str] = _count, ticks: int = 5) -> None:
     """The title names the quantity and its unit, where a phone has room for it."""
     plotting.finish(axes, "", "", legend=False)
-    axes.set_title(title, loc="left", y=1)  # with no `y`, matplotlib lays out every tick to find one
+    # Given no place for a title or a label, even an empty one, matplotlib lays out every tick again to find one.
+    axes.set_title(title, loc="left", y=1)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_label_coords(0, 0)
     axes.yaxis.set(major_locator=MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]), major_formatter=FuncFormatter(form))
 
 

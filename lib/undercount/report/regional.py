@@ -2,11 +2,14 @@
 
 import hashlib
 import json
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import asdict, replace
-from functools import partial
+from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from undercount import batch, files, fingerprint
 from undercount.data import storage
@@ -19,6 +22,7 @@ __all__ = ["Order", "build", "make", "paths"]
 
 SUFFIXES = (".json", ".csv", ".ipynb", ".html")  # in the order written, so a page's links never dangle
 RECORDS = ".records"
+_GRAMMAR = "rfc3987_syntax"
 
 
 def paths(folder: Path, regions: Iterable[str], order: Order) -> list[Path]:
@@ -58,9 +62,22 @@ def build(
 
 def make(series: Series, order: Order) -> Outcome:
     """One region's files. This is what runs on a worker."""
-    from undercount.report import making  # slow to import, and a process that only hands out work can do without
+    return _making().make(series, order)
 
-    return making.make(series, order)
+
+@cache
+def _making() -> ModuleType:
+    """The module that runs notebooks, imported only by the processes that do so.
+
+    nbformat imports jsonschema, which spends over a second on a grammar of web addresses if this optional package is
+    installed. No notebook is checked against that grammar, so the package is hidden meanwhile.
+    """
+    sys.modules.setdefault(_GRAMMAR, None)  # type: ignore[arg-type]
+    try:
+        return import_module("undercount.report.making")
+    finally:
+        if sys.modules.get(_GRAMMAR) is None:
+            sys.modules.pop(_GRAMMAR, None)
 
 
 def _write_index(folder: Path, outcomes: list[Outcome], order: Order) -> None:

@@ -22,6 +22,22 @@ Days = NDArray[np.datetime64]
 Caveat = tuple[str, str]  # the day from which it matters, and a note
 
 
+class Implausible(InputError):
+    """Counts that cannot be believed. Its arguments are what was found, and what a file's owner can do about it."""
+
+    def __str__(self) -> str:
+        return " ".join(self.args)
+
+
+def annotated(series: Series) -> Series:
+    """`checked` for a pinned source. A user cannot mend one, and may cut it on its worst day, so it is not refused."""
+    try:
+        return checked(series)
+    except Implausible as error:
+        caveat = f"{series.reported.index[-1]:%Y-%m-%d}", f"These counts cannot be right. {error.args[0]}"
+        return replace(series, gaps=(*series.gaps, caveat))
+
+
 def checked(series: Series, where: Where | None = None) -> Series:
     """The series, with a caveat if the repairs changed much of it. Raises InputError if it cannot be believed."""
     where = where or (lambda _: series.name)
@@ -55,9 +71,9 @@ def _removed(series: Series, signal: str, days: Days, totals: Values, where: Whe
     row = int(np.argmin(np.diff(totals))) + 1
     fall = f"the total of {signal} falls from {totals[row - 1]:,.0f} to {totals[row]:,.0f} on {days[row]}"
     if share > MOST_REMOVED:
-        raise InputError(
-            f"{where(days[row])}: {fall}. To read its falls as revisions would remove {share:.0%} of the {signal}. "
-            "Mend or remove the wrong rows, and check that the column is one running total throughout."
+        raise Implausible(
+            f"{where(days[row])}: {fall}. To read its falls as revisions would remove {share:.0%} of the {signal}.",
+            "Mend or remove the wrong rows, and check that the column is one running total throughout.",
         )
     return [
         (str(days[row]), f"A large revision: {fall}. The repairs removed {share:.0%} of all that had been counted.")
@@ -76,9 +92,9 @@ def _invented(series: Series, signal: str, days: Days, totals: Values, where: Wh
     row = int(np.argmax(gaps)) + 1
     gap = f"{signal} are missing on many days, as between {days[row - 1]} and {days[row]}"
     if share > MOST_INVENTED:
-        raise InputError(
-            f"{where(days[row])}: {gap}. To fill them in would invent {share:.0%} of the total. "
-            "Mend a mistyped date, write 0 for a day with none, or give running totals."
+        raise Implausible(
+            f"{where(days[row])}: {gap}. To fill them in would invent {share:.0%} of the total.",
+            "Mend a mistyped date, write 0 for a day with none, or give running totals.",
         )
     return [(str(days[row]), f"Large gaps: {gap}. The repairs supplied {share:.0%} of the total.")]
 
@@ -86,10 +102,11 @@ def _invented(series: Series, signal: str, days: Days, totals: Values, where: Wh
 def _check_possible(series: Series, totals: dict[str, tuple[Days, Values]], where: Where) -> None:
     for signal in ("cases", "deaths", "admissions"):
         if signal in totals and (last := totals[signal][1][-1]) > series.population:
-            raise InputError(
+            raise Implausible(
                 f"{where(totals[signal][0][-1])}: {last:,.0f} {signal} are more than the population of "
-                f"{series.population:,.0f}. Check that the population is in people, not thousands (--population sets "
-                "it), and that no running total was read as daily counts."
+                f"{series.population:,.0f}.",
+                "Check that the population is in people, not thousands (--population sets it), and that no running "
+                "total was read as daily counts.",
             )
     if "cases" not in totals or not totals["cases"][1].any():
         return
@@ -98,9 +115,9 @@ def _check_possible(series: Series, totals: dict[str, tuple[Days, Values]], wher
         dates, deaths = totals["deaths"]
         shared = deaths[(dates >= days[0]) & (dates <= days[-1])]
         if len(shared) and shared[-1] - shared[0] > 1.5 * cases[-1] + 10:
-            raise InputError(
-                f"{where(days[-1])}: {shared[-1]:,.0f} deaths are far more than the {cases[-1]:,.0f} cases. If the "
-                "columns are swapped or misnamed, give --column cases=NAME --column deaths=NAME."
+            raise Implausible(
+                f"{where(days[-1])}: {shared[-1]:,.0f} deaths are far more than the {cases[-1]:,.0f} cases.",
+                "If the columns are swapped or misnamed, give --column cases=NAME --column deaths=NAME.",
             )
     if "tests" in totals and 0 < totals["tests"][1][-1] < cases[-1]:
         dates, tests = totals["tests"]
@@ -108,8 +125,9 @@ def _check_possible(series: Series, totals: dict[str, tuple[Days, Values]], wher
         found, tests = found - found[0], tests - tests[0]
         # Peru's real tests, which leave out the rapid ones, are fewer than its cases, but were not from the start.
         if found[-1] > tests[-1] + SMALL and np.mean(found[found > 0] > tests[found > 0]) > 0.9:
-            raise InputError(
+            raise Implausible(
                 f"{where(dates[-1])}: there are more cases than tests throughout ({found[-1]:,.0f} against "
-                f"{tests[-1]:,.0f}). If the columns are swapped, give --column cases=NAME --column tests=NAME. "
-                "Otherwise check the unit of the tests, or remove them."
+                f"{tests[-1]:,.0f}).",
+                "If the columns are swapped, give --column cases=NAME --column tests=NAME. "
+                "Otherwise check the unit of the tests, or remove them.",
             )

@@ -46,7 +46,7 @@ def load(region: str, vintage: Day | None = None, as_of: Day | None = None) -> S
     chosen = usual if vintage is None else f"{as_day(vintage, 'vintage'):%Y-%m-%d}"
     if chosen not in offered:
         raise InputError(f"{place.name} has no vintage {chosen}. Choose from: {', '.join(sorted(offered))}.")
-    series = audit.checked(_whole(place, chosen).until(min(cut, as_day(chosen))))
+    series = audit.annotated(_whole(place, chosen).until(min(cut, as_day(chosen))))
     last = f"{series.reported.index[-1]:%Y-%m-%d}"
     if as_of is None and vintage is None and as_day(max(offered)) > cut:
         note = f"The counts were cut at {last}, the default date. For the rest, give --as-of latest, or as_of='latest'."

@@ -59,7 +59,8 @@ def read(folder: Path) -> Folds:
 def _abroad(countries: list[Series], folds: Folds) -> dict[str, float]:
     rich = {"rich_sd": _spread("rich_sd", [one for one in countries if not signals.poverty(one)], folds, {})}
     poor = [one for one in countries if signals.poverty(one) == 1]
-    return rich | {"poor_sd": _spread("poor_sd", poor, folds, rich, KEPT_OUT)}
+    # Thirty readings are too few to show that we know more of poor countries than of rich ones.
+    return rich | {"poor_sd": max(_spread("poor_sd", poor, folds, rich, KEPT_OUT), rich["rich_sd"])}
 
 
 def _spread(name: str, surveyed: list[Series], folds: Folds, others: dict[str, float], least: float = 0) -> float:

@@ -51,6 +51,6 @@ def test_the_oddest_real_series_pass():
 @pytest.mark.data
 def test_a_pinned_source_is_checked_too(make_series, monkeypatch):
     monkeypatch.setattr(pinned, "_counts", lambda *_: Found(make_series(cases=revised(0.9)).reported, [], []))
-    caveat = uc.load("US-TX", as_of="2021-03-07").caveats[-1]
+    caveat = uc.load("US-TX").caveats[0]
     assert caveat.startswith("These counts cannot be right. Texas: the total of cases falls")
     assert "Mend" not in caveat

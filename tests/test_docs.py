@@ -7,7 +7,6 @@ import shutil
 import pandas as pd
 import pytest
 
-from undercount import methods
 from undercount.data import sources
 from undercount.files import HOME
 from undercount.report import ledger
@@ -41,24 +40,44 @@ def test_links_lead_somewhere(name):
     assert [link for link in links if not (PAGES[name].parent / link).exists()] == []
 
 
+def rows(name, first):
+    """The cells of the table whose header begins with `first`."""
+    table = text(name)[text(name).index(f"| {first} |") :].partition("\n\n")[0]
+    header, _, *body = ([cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines())
+    return header, body
+
+
 def test_the_readme_has_the_committed_scores():
-    board = scoreboard.committed()
-    rows = re.findall(r"^\| \**([\w -]+?)\**( \(in-sample\))? \| \**(\d+\.\d)\** \|", text("README.md"), re.MULTILINE)
-    assert len(rows) >= 8
-    for entrant, in_sample, error in rows:
-        assert (board.loc[entrant, "mae"], board.loc[entrant, "in_sample"]) == (
-            pytest.approx(float(error), abs=0.051),
-            bool(in_sample),
-        )
+    for test, surveys, error, cases, coverage, width in rows("README.md", "Test")[1]:
+        board = scoreboard.committed(test.split("`")[1])
+        ours = board.loc["combined"]
+        assert [int(surveys), int(width)] == [ours["rows"], round(ours["median_width"])]
+        assert [float(error), float(cases)] == pytest.approx(board["mae"][["combined", "reported cases"]], abs=0.051)
+        assert coverage == f"{ours['coverage']:.0%}{' (tuned)' * bool(ours['tuned'])}"
+    assert f"a factor of {scoreboard.committed('england').loc['combined', 'factor']:.2f}" in text("README.md")
 
 
-def test_the_readme_has_the_ledgers_tally():
-    tally = ledger.tally(pd.read_csv(HOME / "outputs/reproduction.csv"))
-    assert f"Of {tally.loc['all'].sum()} printed numbers" in text("README.md")
-    for paper in set(methods.PAPERS) - {"noh"}:  # a few of Noh and Danuser's runs turn on rounding
-        assert re.search(
-            rf"{paper}\.ipynb.*\| {tally.loc[paper].iloc[0]} \| {tally.loc[paper].iloc[1]} \|", text("README.md")
-        )
+def test_the_page_on_scores_has_the_committed_ones():
+    header, body = rows("scoreboard.md", "Entrant")
+    for entrant, *cells in body:
+        for test, cell in zip(header[1:], cells, strict=True):
+            if cell:
+                row = scoreboard.committed(test.strip("`")).loc[entrant.removesuffix(" (in-sample)")]
+                assert row["factor" if "england" in test else "mae"] == pytest.approx(float(cell), abs=0.051)
+                assert row["in_sample"] == entrant.endswith("(in-sample)")
+
+
+def test_the_readme_has_each_papers_headline_claims():
+    counts = ledger.by_kind(pd.read_csv(HOME / "outputs/reproduction.csv"))[ledger.KINDS["headline"]]
+    stated = {re.findall(r"(\w+)\.ipynb", row[0])[0]: row[2].partition(":")[0] for row in rows("README.md", "Paper")[1]}
+    assert stated == counts.to_dict()
+
+
+def test_the_example_of_another_outbreak_runs(undercount, monkeypatch):
+    monkeypatch.chdir(HOME)
+    [command] = re.findall(r"```sh\n(.*?)```", text("combined.md"), re.DOTALL)
+    status, printed = undercount(*shlex.split(command.replace("\\\n", ""))[1:])
+    assert (status, "no effect" in printed) == (0, False)
 
 
 def test_every_source_is_credited():

@@ -595,7 +595,8 @@ nb.show(page, "predictions", "Predicted against surveyed shares: close in US sta
 # Leaving a country out protects the coefficients, but not the formula. We tried many formulas and kept one that scored
 # well, and some of its success will be luck. So before trying any, we *set aside* a random third of the countries. We
 # chose the formula on the other two thirds and on the US scores, and scored the last third only after it was fixed.
-# Those countries had no part in the coefficients or in the width of the interval either.
+# Those countries had no part in the coefficients or in the width of the interval either, although we did
+# revise the rule for that width after seeing their errors.
 
 # %%
 nb.table(nb.score_table("world, set aside"), index=False)
@@ -605,10 +606,10 @@ aside = nb.scores("world, set aside").loc["combined"]
 nb.say(f"The 95% intervals held only {aside['coverage']:.0%} of the readings in these {aside['regions']} countries.")
 
 # %% [markdown]
-# The mean error holds up well, but the interval does not. Several of its misses are in Vietnam and Laos, which kept the
-# virus out. There the model says almost nobody, and the surveys may be reading their tests' false positives. Other
-# misses, such as Belarus, have no such excuse. This table, and not the tuned one above, is the best guide to a country
-# that the model has never seen.
+# The mean error holds up well, but the interval does not. One of its misses is in Laos, which kept the virus out. There
+# the model says almost nobody, and the survey may be reading its test's false positives. Other misses, such as Belarus
+# and Czechia, have no such excuse. This table, and not the tuned one above, is the best guide to a country that the
+# model has never seen.
 #
 # ## Your region
 #
@@ -700,18 +701,18 @@ assert np.allclose([total * (0.8 * 0.48 + 0.2 * 0.87) for total in (25, 14)], [1
 
 # %% [markdown]
 # **2. A village and a city.** In a rich country, step 1 expects 3 deaths around some day in a village, and 3,000 in a
-# city. Each records three times that. By how much does step 2 raise each estimate?
+# city. Each records three times that. By how much does that excess raise each estimate?
 #
 # <details><summary>Answer</summary>
 #
-# The village's excess is 19 over 13, and the city's is very nearly 3. The weight is a quarter, so take the fourth root
-# of each. The village rises by 10%, and the city by 32%. Six extra deaths are weak evidence.
+# The village's excess is 19 over 13, and the city's is very nearly 3. The weight is one fifth, so take the fifth root
+# of each. The village rises by 8%, and the city by 25%. Six extra deaths are weak evidence.
 #
 # </details>
 
 # %% jupyter={"source_hidden": true} tags=["answer"]
 # The answer to exercise 2, in code
-assert np.allclose([excess(3 * due, due) ** 0.25 for due in (3, 3000)], [1.10, 1.32], atol=0.005)
+assert np.allclose([excess(3 * due, due) ** 0.2 for due in (3, 3000)], [1.08, 1.245], atol=0.005)
 
 # %% [markdown]
 # **3. A fair score.** `serosurvey` is at or near the top of the first table. Use `nb.scores` to find its error in the

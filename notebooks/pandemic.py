@@ -183,7 +183,7 @@ nb.say(f"With 80% vaccinated, the risk is {relative_risk(0.8, 0, 0):.0%} of what
 #
 # The risk of admission to hospital falls likewise, with 0.41 in place of 0.31. Second, the unconfirmed infections for
 # each case grow with $H$, by another fitted factor. Third, the model changes whom it believes. Before Omicron, deaths
-# and admissions have a weight of a quarter against the cases in a rich country. With Omicron their weight rises to
+# and admissions have a weight of one fifth against the cases in a rich country. With Omicron their weight rises to
 # nearly nine tenths. The cases still give the ups and downs from week to week, but hardly the level.
 
 # %% tags=["needs-data"]
@@ -300,7 +300,7 @@ nb.band(axes, uc.estimate(england).table.query("date >= '2020-04'"), "currently_
 axes.semilogy(100 * nb.swabs()["reading"], ".", color=nb.DATA, label="random swabs")
 axes.yaxis.set_major_formatter("{x:g}")
 nb.finish(axes, "Currently infected in England (%)")
-nb.show(page, "england", "The estimate follows England's swabs through every wave, within a very wide interval.")
+nb.show(page, "england", "The estimate follows England's swabs through every wave, within a wide interval.")
 
 # %% [markdown]
 # The dots are the swabs, the line is the estimate, and the shading is its interval. The scale is logarithmic, so each
@@ -309,7 +309,7 @@ nb.show(page, "england", "The estimate follows England's swabs through every wav
 #
 # For a share that ranges a hundredfold, it makes sense to score by ratios. A *factor* of 2 means that an estimate is
 # typically double or half the swabs. For this score, the coefficients were fitted without the United Kingdom, although
-# England's own early antibody surveys still adjust its level.
+# England's own early antibody surveys still adjust its level before Omicron.
 
 # %%
 factors = nb.scores("england")["factor"].sort_values()

@@ -112,7 +112,7 @@ def test_copying_the_notebooks_overwrites_nothing(undercount, tmp_path):
     assert undercount("notebooks", tmp_path)[0] == 0
     assert (tmp_path / "lab.ipynb").read_text() == "my work"
     assert not (tmp_path / "lab.py").exists()
-    assert len(list(tmp_path.glob("*.ipynb"))) == 8
+    assert len(list(tmp_path.glob("*.ipynb"))) == 9
 
 
 def test_help_imports_nothing_heavy():

@@ -108,8 +108,9 @@ def test_the_shipped_coefficients_are_what_fitting_gives(fit):
 
 @pytest.mark.data
 def test_the_shortcut_for_leaving_one_out_agrees_with_a_new_fit(fit):
-    assert fit.without("SL") == pytest.approx(fit.afresh(fit.surveys["region"] != "SL"), abs=0.01)
-    assert fit.without("SL") != fit.coefficients()
+    """New York moves the fit most."""
+    assert tuple(fit.without("US-NY")) == pytest.approx(tuple(fit.afresh(fit.surveys["region"] != "US-NY")), abs=0.01)
+    assert tuple(fit.without("US-NY")) != pytest.approx(tuple(fit.coefficients()), abs=0.1)
 
 
 @pytest.mark.data

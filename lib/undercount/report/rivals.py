@@ -23,7 +23,7 @@ class Paper(NamedTuple):
     authors: str
     reads: str
     citation: str
-    doi: str = ""
+    doi: str
 
 
 PAPERS = {
@@ -44,7 +44,8 @@ PAPERS = {
         "Gonzalez",
         "hospital admissions",
         "Gonzalez JE (2020). Estimating prevalence and time course of SARS-CoV-2 based on new hospital admissions and "
-        "PCR tests: relevance to vaccination program tactical planning. Unpublished.",
+        "PCR tests: relevance to vaccination program tactical planning. medRxiv (DOI not verified).",
+        "10.1101/2020.08.15.20175653",
     ),
     "serosurvey": Paper(
         "Halem",

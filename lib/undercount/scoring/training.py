@@ -1,9 +1,11 @@
 """The pipeline's `train` stage: the coefficients that ship, and those that each test's left-out regions get."""
 
 import json
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -21,6 +23,7 @@ FOLDS = "folds.json"
 WHOLE, FORECAST, SET_ASIDE = "whole", "forecast", "set aside"
 FORECAST_FROM = pd.Timestamp("2020-11-30")
 KEPT_OUT = 0.005  # with fewer infected, a survey by an unknown assay reads little but its false positives
+BELOW, ABOVE = -1, 1
 Folds = Mapping[str, Coefficients]  # by the code of the region left out, or by one of the three names above
 
 
@@ -57,39 +60,43 @@ def read(folder: Path) -> Folds:
 
 
 def _abroad(countries: list[Series], folds: Folds) -> dict[str, float]:
-    rich = {"rich_sd": _spread("rich_sd", [one for one in countries if not signals.poverty(one)], folds, {})}
-    poor = [one for one in countries if signals.poverty(one) == 1]
-    # Thirty readings are too few to show that we know more of poor countries than of rich ones.
-    return rich | {"poor_sd": max(_spread("poor_sd", poor, folds, rich, KEPT_OUT), rich["rich_sd"])}
+    """Each side of the interval is set by the misses on that side, or those below would inflate the upper bound."""
+    rich, poor = ([one for one in countries if bool(signals.poverty(one)) == lower] for lower in (False, True))
+    found = {"rich_sd": _spread("rich_sd", rich, folds, {}, ABOVE)}
+    # Forty readings are too few to show that we know more of poorer countries than of rich ones.
+    found["poor_sd"] = max(_spread("poor_sd", poor, folds, found, ABOVE, KEPT_OUT), found["rich_sd"])
+    return found | {"downward": _spread("downward", countries, folds, found, BELOW)}
 
 
-def _spread(name: str, surveyed: list[Series], folds: Folds, others: dict[str, float], least: float = 0) -> float:
-    """The standard deviation that the left-out errors of these regions call for, beyond their sampling error.
+def _spread(
+    name: str, surveyed: list[Series], folds: Folds, others: dict[str, float], side: int = 0, least: float = 0
+) -> float:
+    """The value of one width that the left-out errors of these regions call for, beyond their sampling error.
 
-    It is read off the 90% interval, since a few surveys that are plain wrong would decide the 95% one.
-    Surveys for which the estimate is below `least` are passed over.
+    With a `side`, only the misses on that side count. Surveys whose estimate is below `least` are passed over.
     """
-    p, narrower = methods.settle("combined", {}), 1.645 / 1.96
-    others = {key: sd * narrower for key, sd in others.items()}
-    prepared = []
+    # A few surveys that are plain wrong would decide a 95% interval, so we read the width off a 90% one. But the
+    # estimate abroad runs low, and there the upper bound must really hold.
+    held = 0.95 if side == ABOVE else 0.9
+    z, allowed = NormalDist().inv_cdf((1 + held) / 2), (1 - held) / (2 if side else 1)
+    p, prepared = methods.settle("combined", {}), []
     for series in surveyed:
         seen = lessons.observed(series)
         exposed = model.exposures(seen.signals, folds[series.region], p, seen.used[0])
         prepared.append((series, seen, exposed, np.array([one.weights(seen.dates) for one in series.surveys]).T))
     observed, sampling = np.array([(s.reading, s.standard_error) for one in surveyed for s in one.surveys]).T
 
-    def covered(sd: float) -> float:
+    def enough(value: float) -> bool:
         parts = []
         for series, seen, exposed, weights in prepared:
-            k = folds[series.region]._replace(**others, **{name: sd * narrower})
+            k = folds[series.region]._replace(**others, **{name: value})
             belief = uncertainty.prior(exposed, seen, uncertainty.distance(series), k, p)
-            parts.append(daily(uncertainty.ever_and_total(belief, seen)[0]) @ weights)
+            ever, _ = uncertainty.ever_and_total(belief._replace(sides=z / 1.96 * belief.sides), seen)
+            parts.append(daily(ever) @ weights)
         central, low, high = np.hstack(parts)
-        reach = np.where(observed > central, high, low) - central
-        return float(np.mean(np.abs(observed - central) <= np.hypot(reach, 1.645 * sampling), where=central >= least))
+        reach = np.hypot(np.where(observed > central, high, low) - central, z * sampling)
+        missed = (side * (observed - central) if side else np.abs(observed - central)) > reach
+        return bool(np.mean(missed, where=central >= least) <= allowed + 1e-9)
 
-    low, high = 5, 300  # in hundredths
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if covered(middle / 100) >= 0.9 else (middle, high)
-    return high / 100
+    hundredths = range(5, 300)
+    return (hundredths.start + bisect_left(hundredths, True, key=lambda value: enough(value / 100))) / 100

@@ -45,14 +45,17 @@ def still_infected(mean_days: float) -> Values:
     return lasting * mean_days / lasting.sum()
 
 
-def error_modes(sd: Values, kept: float, memory_days: float) -> Values:
+def error_modes(sd: Values, kept: float, memory_days: float, era: Values) -> Values:
     """Rows that, each times a standard normal and added up, make an error with each day's standard deviation `sd`.
 
-    The share `kept` of its variance lasts for ever, and the rest is forgotten over `memory_days`.
+    The share `kept` of its variance lasts, and the rest is forgotten over `memory_days`. All of it is forgotten as
+    `era` goes from 0 to 1.
     """
     days = np.arange(len(sd))
     knots = np.arange(0, len(sd) + (step := max(KNOT_DAYS, len(sd) / MOST_KNOTS)), step)
     correlation = kept + (1 - kept) * np.exp(-np.abs(knots[:, None] - knots) / memory_days)
+    eras = np.interp(knots, days, era)
+    correlation *= 1 - np.abs(eras[:, None] - eras)
     modes = np.array([np.interp(days, knots, row) for row in np.linalg.cholesky(correlation).T])
     return modes * sd / np.linalg.norm(modes, axis=0)
 

@@ -43,9 +43,10 @@ class Coefficients(NamedTuple):
     # Standard deviations of the error in log unconfirmed infections.
     state_sd: float
     omicron_sd: float  # in US states, from Omicron on
-    rich_sd: float
-    poor_sd: float
+    rich_sd: float  # in other high-income countries
+    poor_sd: float  # and in the rest
     severe_sd: float  # the least, where there are no cases
+    downward: float  # outside the US, how many times further the error reaches below the estimate than above it
 
 
 @cache

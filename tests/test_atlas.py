@@ -185,14 +185,15 @@ def test_doubt_shows_on_the_map_and_text_stays_text(visit, tmp_path, monkeypatch
     renamed = [replace(place, name=awkward) if place.code == "NA" else place for place in KNOWN]
     monkeypatch.setattr(places, "committed", lambda: (renamed, MONTHS))
     (tmp_path / "index.html").write_text(page.render({}), encoding="utf-8")
-    tab = visit(tmp_path / "index.html", "#place=<b>&month=2022-11&view=world&measure=constructor")
+    tab = visit(tmp_path / "index.html", "#month=2020-12&view=world")
 
     def look(code):
         """A tile's kind, and whether it is striped."""
         shape = tab.locator(f".map:visible [data-code={code}]")
         return shape.get_attribute("class"), shape.locator("use").get_attribute("fill") != "none"
 
-    assert [look("US"), look("TD")] == [("", False), ("", True)]
+    assert [look("NZ"), look("TD")] == [("", False), ("", True)]
+    tab = visit(tmp_path / "index.html", "#place=<b>&month=2022-11&view=world&measure=constructor")
     assert [look("TJ"), look("TM")] == [("stopped", False), ("none", False)]
     expect(tab.locator("#gaps")).to_have_text("Too low: the counts miss waves in North Korea and Tanzania.")
     tab.get_by_label("Month", exact=True).first.press("ArrowRight")

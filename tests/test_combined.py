@@ -228,3 +228,15 @@ def test_countries_that_kept_the_virus_out_stay_near_zero(as_of):
 
 def test_it_is_the_default_and_the_headline():
     assert uc.estimate(uc.load("DEMO")).method == next(iter(methods.METHODS)) == "combined"
+
+
+@pytest.mark.parametrize(
+    ("count", "factor", "words"),
+    [
+        (1, 1.39, "raises the unconfirmed infections by 39%"),
+        (6, 0.91, "lower the unconfirmed infections by 9%"),
+        (1, 0.998, "changes the unconfirmed infections by less than 1%"),
+    ],
+)
+def test_a_note_says_how_far_the_surveys_moved_the_estimate(count, factor, words):
+    assert words in combined.cautions.on_surveys(count, factor)

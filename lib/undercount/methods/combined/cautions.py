@@ -68,9 +68,10 @@ def notes(series: Series, seen: Observed, p: SimpleNamespace, far: float) -> Ite
 
 
 def on_surveys(count: int, factor: float) -> str:
-    change = (
-        f"{'raise' if factor > 1 else 'lower'}{'s' * (count == 1)} the unconfirmed infections by {abs(factor - 1):.0%}"
-    )
+    verb, amount = "raise" if factor > 1 else "lower", f"{abs(factor - 1):.0%}"
+    if amount == "0%":
+        verb, amount = "change", "less than 1%"
+    change = f"{verb}{'s' * (count == 1)} the unconfirmed infections by {amount}"
     return f"The {counted(count, 'antibody survey')} of this place {change}, against what its counts alone suggest."
 
 

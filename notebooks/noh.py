@@ -502,7 +502,7 @@ page, panels = nb.figure(2, 3, size=(8.5, 4.8), sharex=True)
 surveys = nb.paper_table("noh-surveys", parse_dates=["date"]).groupby("region", sort=False)
 for axes, (code, rows) in zip(panels.flat, surveys, strict=True):
     nb.band(axes, results[code].table)
-    spread = [rows["percent"] - rows["low"], rows["high"] - rows["percent"]]
+    spread = np.array([rows["percent"] - rows["low"], rows["high"] - rows["percent"]])
     axes.errorbar(rows["date"] - pd.Timedelta(days=7), rows["percent"], spread, fmt="o", color=nb.DATA, markersize=4)
     nb.finish(axes, "Ever infected (%)", title=places[code].name, legend=False)
 nb.show(page, "figure-2a", "Estimates for six states, with their spring antibody surveys.")

@@ -134,7 +134,7 @@ def visit(chromium):
     tab, requests, problems = chromium.new_page(viewport={"width": 375, "height": 700}), [], []
     tab.on("request", lambda request: requests.append(request.url))
     for event in ("console", "pageerror", "dialog"):
-        tab.on(event, problems.append)
+        tab.on(event, lambda problem: problems.append(problem))
 
     def go(path, address=""):
         tab.goto(path.as_uri() + address)
